@@ -1,0 +1,27 @@
+const { paths } = require("./tsconfig.json").compilerOptions;
+
+// Firmware imports modules by their manifest names; tsconfig.json says where each one lives on Node.js.
+const moduleNameMapper = Object.fromEntries(
+	Object.entries(paths).map(([name, [file]]) => [
+		`^${name.replace("*", "(.*)")}$`,
+		file.replace("./", "<rootDir>/").replace("*", "$1"),
+	]),
+);
+
+const suite = (displayName, testMatch, ignored = []) => ({
+	displayName,
+	testMatch: [testMatch],
+	testPathIgnorePatterns: ignored,
+	modulePathIgnorePatterns: ["<rootDir>/build", "<rootDir>/dist", "<rootDir>/.cache"],
+	moduleNameMapper,
+	transform: { "\\.ts$": "<rootDir>/tests/support/transform.js" },
+});
+
+module.exports = {
+	testTimeout: 120_000,
+	projects: [
+		suite("node", "<rootDir>/tests/**/*.test.ts", ["<rootDir>/tests/pico/", "<rootDir>/tests/sim/"]),
+		suite("pico", "<rootDir>/tests/pico/**/*.test.ts"),
+		suite("sim", "<rootDir>/tests/sim/**/*.test.ts"),
+	],
+};

@@ -1,0 +1,57 @@
+import type { DigitalClass } from "xbee/pins/io";
+import type { SerialClass } from "xbee/radio/port";
+
+/** The wires of the node, by the names that they have under `pins` in the config. */
+export type PinName =
+	| "transmit" | "receive" | "cts" | "sleepRequest" | "onSleep" | "reset"
+	| "commission" | "associate" | "button" | "led" | "watch";
+
+export type Wiring = Readonly<Partial<Record<PinName, number>>>;
+
+/** What the sensor node needs from the machine that it runs on: the default export of `xbee-host`. */
+export interface Host {
+	readonly Serial: SerialClass;
+	readonly Digital: DigitalClass;
+
+	/**
+	 * The pins that can serve as `name`, given the rest of the wiring. `wakes` says that the pin has to wake the
+	 * MCU from sleep.
+	 */
+	allowedPins(name: PinName, wiring: Wiring, wakes: boolean): readonly number[];
+
+	/**
+	 * Memory outside the XS arena that keeps its contents through MCU sleep and, as far as the chip allows, through
+	 * a reset. After power-up it holds anything. Its length is a multiple of 8.
+	 */
+	retained(): ArrayBufferLike;
+
+	/** Whether this boot is the end of a `sleep()` that restarted the app. */
+	resumed(): boolean;
+
+	/** After such a boot: whether this pin ended the sleep. */
+	wokenBy(pin: number): boolean;
+
+	/** Milliseconds from any origin, counting through sleep, never wrapping. A reset may move the origin. */
+	nowMs(): number;
+
+	/** 32 bits that differ from one power-up to the next. */
+	random(): number;
+
+	/** Starts the hardware watchdog, or feeds it. The chip resets after 8 s without a call, sleep excepted. */
+	feedWatchdog(): void;
+
+	/** For the next `sleep()`: end it, or don't begin it, when this input is at this level. */
+	wakeOn(pin: number, level: 0 | 1): void;
+
+	/** For the next `sleep()`: this output has to stay at this level throughout, and through any boot after it. */
+	keep(pin: number, level: 0 | 1): void;
+
+	/**
+	 * Sleeps for at most `ms`. The caller does nothing more in this turn of the event loop. On some hosts it
+	 * returns, late or at once, with `Time.ticks` right; on others the app starts again from `main`.
+	 */
+	sleep(ms: number): void;
+
+	/** Shows a constant line of text to a developer, where there is somewhere to show it. Must not allocate. */
+	log(text: string): void;
+}

@@ -1,0 +1,5 @@
+const { transformSync } = require("esbuild");
+
+/** Strips types for Jest. `npm run typecheck` does the checking. */
+exports.process = (source, file) =>
+	transformSync(source, { loader: "ts", format: "cjs", target: "node20", sourcemap: true, sourcefile: file });
