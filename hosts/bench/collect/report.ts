@@ -1,0 +1,156 @@
+/** Reads the sensor node's reports. docs/report-format.md is the specification. */
+
+const MARK = 0xb0;
+const VERSION = 1;
+const FLAG_SUPPLY_LOW = 0x01;
+const FLAG_MORE_WAITING = 0x02;
+const FLAG_DROPPED = 0x04;
+const FLAG_FULL_SCALE_1250 = 0x08;
+const NO_SAMPLE = 0xffff;
+const WATCH_BIT = 15;
+const ADC_MAX = 1023;
+
+/** An age of this many seconds means "at least this old". */
+export const MAX_AGE_SECONDS = 0xffffff;
+/** The digital lines, by their bit in the mask. */
+export const DIGITAL_NAMES = Array.from({ length: 16 }, (_, bit) => (bit === WATCH_BIT ? "watch" : `DIO${bit}`));
+export const ANALOG_NAMES = ["AD0", "AD1", "AD2", "AD3"];
+/** The sensor values, by their quantity code. */
+export const QUANTITY_NAMES = ["other", "temperatureC", "humidityPercent", "pressurePa", "illuminanceLx", "distanceCm"];
+
+/** `null` stands for a value that the node could not measure. */
+export interface Reading {
+	readonly seq: number;
+	readonly ageSeconds: number;
+	readonly supplyMv: number | null;
+	readonly digital: Readonly<Record<string, number | null>>;
+	readonly analog: Readonly<Record<string, { readonly raw: number; readonly mV: number } | null>>;
+	readonly sensors: Readonly<Record<string, number | null>>;
+}
+
+export interface Report {
+	readonly version: number;
+	readonly session: number;
+	readonly intervalSeconds: number;
+	readonly supplyLow: boolean;
+	readonly moreWaiting: boolean;
+	/** Readings dropped from a full backlog so far in this session. Some of them may have arrived all the same. */
+	readonly dropped: number;
+	/** At least one, oldest first. */
+	readonly readings: readonly Reading[];
+}
+
+export class ReportError extends Error {}
+
+/** Whether a payload begins like a report of any version. */
+export function isReport(bytes: Uint8Array): boolean {
+	return (bytes[0] & 0xf0) === MARK;
+}
+
+/** Throws a `ReportError` that names the cause, unless `bytes` is one whole report of a known version. */
+export function decodeReport(bytes: Uint8Array): Report {
+	if (!isReport(bytes)) throw new ReportError("not a report: its first byte is not B0 to BF");
+	const input = new Cursor(bytes);
+	const version = input.unsigned(1, "version") & 0x0f;
+	if (version !== VERSION) {
+		throw new ReportError(`the report has format version ${version}, and this program reads version ${VERSION}`);
+	}
+
+	const flags = input.unsigned(1, "flags");
+	const session = input.unsigned(4, "session");
+	const firstSeq = input.unsigned(4, "sequence number");
+	const intervalSeconds = input.unsigned(3, "interval");
+	const dropped = flags & FLAG_DROPPED ? input.unsigned(4, "dropped count") : 0;
+	const layout = readLayout(input, flags & FLAG_FULL_SCALE_1250 ? 1250 : 1200);
+
+	const readings: Reading[] = [];
+	do readings.push(readReading(input, layout, (firstSeq + readings.length) >>> 0));
+	while (!input.atEnd);
+
+	const supplyLow = (flags & FLAG_SUPPLY_LOW) !== 0;
+	const moreWaiting = (flags & FLAG_MORE_WAITING) !== 0;
+	return { version, session, intervalSeconds, supplyLow, moreWaiting, dropped, readings };
+}
+
+/** What each reading of one report holds. */
+interface Layout {
+	readonly digitalMask: number;
+	readonly analog: readonly string[];
+	readonly sensors: readonly string[];
+	readonly fullScaleMv: number;
+}
+
+function readLayout(input: Cursor, fullScaleMv: number): Layout {
+	const digitalMask = input.unsigned(2, "digital mask");
+	const analogMask = input.unsigned(1, "analog mask");
+	if (analogMask >> ANALOG_NAMES.length) throw new ReportError("the report's analog mask names a line beyond AD3");
+
+	const sensors: string[] = [];
+	for (let left = input.unsigned(1, "number of sensor values"); left > 0; left--) {
+		const quantity = QUANTITY_NAMES[input.unsigned(1, "quantity codes")] ?? QUANTITY_NAMES[0];
+		let name = quantity;
+		for (let n = 2; sensors.includes(name); n++) name = `${quantity}_${n}`;
+		sensors.push(name);
+	}
+	return { digitalMask, analog: ANALOG_NAMES.filter((_, bit) => (analogMask >> bit) & 1), sensors, fullScaleMv };
+}
+
+function readReading(input: Cursor, layout: Layout, seq: number): Reading {
+	const part = `reading ${seq}`;
+	const ageSeconds = input.unsigned(3, part);
+	const supply = input.unsigned(2, part);
+	const sampled = supply !== NO_SAMPLE;
+
+	const levels = layout.digitalMask ? input.unsigned(2, part) : 0;
+	const digital: Record<string, number | null> = {};
+	DIGITAL_NAMES.forEach((name, bit) => {
+		if ((layout.digitalMask >> bit) & 1) digital[name] = sampled || bit === WATCH_BIT ? (levels >> bit) & 1 : null;
+	});
+
+	const analog = Object.fromEntries(
+		layout.analog.map((name) => {
+			const raw = input.unsigned(2, part);
+			return [name, sampled ? { raw, mV: Math.round((raw * layout.fullScaleMv) / ADC_MAX) } : null];
+		}),
+	);
+	const sensors = Object.fromEntries(layout.sensors.map((name) => [name, shortestDecimal(input.float(part))]));
+	return { seq, ageSeconds, supplyMv: sampled ? supply : null, digital, analog, sensors };
+}
+
+/** The shortest decimal that is the same 32-bit float: 21.3, not 21.299999237060547. */
+function shortestDecimal(value: number): number | null {
+	if (!Number.isFinite(value)) return null;
+	for (let digits = 1; digits <= 9; digits++) {
+		const decimal = Number(value.toPrecision(digits));
+		if (Math.fround(decimal) === value) return decimal;
+	}
+	return value;
+}
+
+class Cursor {
+	readonly #bytes: Buffer;
+	#offset = 0;
+
+	constructor(bytes: Uint8Array) {
+		this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+	}
+
+	get atEnd(): boolean {
+		return this.#offset === this.#bytes.length;
+	}
+
+	unsigned(size: number, part: string): number {
+		return this.#bytes.readUIntBE(this.#advance(size, part), size);
+	}
+
+	float(part: string): number {
+		return this.#bytes.readFloatBE(this.#advance(4, part));
+	}
+
+	#advance(size: number, part: string): number {
+		const start = this.#offset;
+		this.#offset += size;
+		if (this.#offset <= this.#bytes.length) return start;
+		throw new ReportError(`the report is cut short: its ${this.#bytes.length} bytes end in its ${part}`);
+	}
+}
