@@ -1,0 +1,204 @@
+import { type Address, Address16, readNumber } from "xbee/frame/address";
+import { Digi, FrameType, Framing } from "xbee/frame/types";
+
+/** Each of these is a byte of a layout, and gives the offset of a field from the delimiter, or 0 where there is none. */
+const enum Field {
+	Data = 0,
+	Address = 8,
+	Options = 16,
+	Command = 24,
+}
+
+const layouts: Readonly<Record<number, number>> = Object.freeze({
+	//                             command, options, address, data
+	[FrameType.Command]:            0x05_00_00_07,
+	[FrameType.QueuedCommand]:      0x05_00_00_07,
+	[FrameType.Transmit]:           0x00_10_05_11,
+	[FrameType.ExplicitTransmit]:   0x00_16_05_17,
+	[FrameType.RemoteCommand]:      0x10_0f_05_12,
+	[FrameType.SourceRoute]:        0x00_0f_05_11,
+	[FrameType.CommandReply]:       0x05_00_00_08,
+	[FrameType.ModemStatus]:        0x00_00_00_05,
+	[FrameType.TransmitStatus]:     0x00_00_00_0a,
+	[FrameType.Receive]:            0x00_0e_04_0f,
+	[FrameType.ExplicitReceive]:    0x00_14_04_15,
+	[FrameType.Sample]:             0x00_0e_04_0f,
+	[FrameType.SensorReading]:      0x00_0e_04_0f,
+	[FrameType.NodeIdentification]: 0x00_0e_04_0f,
+	[FrameType.RemoteReply]:        0x0f_00_05_12,
+	[FrameType.UpdateStatus]:       0x00_0e_04_0f,
+	[FrameType.RouteRecord]:        0x00_0e_04_10,
+	[FrameType.ManyToOne]:          0x00_00_04_0f,
+});
+
+/** An unknown type is all data. */
+const unknownLayout = 4;
+
+/**
+ * A view of one checked frame, reused for the next as soon as the callback that got it returns.
+ * A field that the frame's type lacks reads as -1. The data is whatever follows the fixed fields: a payload, an AT
+ * value, a sample or a list of hops.
+ */
+export class Frame {
+	type = 0;
+	/** The number of data bytes. */
+	length = 0;
+	private start = 0;
+	private layout = 0;
+	private readonly bytes: Uint8Array;
+	private readonly remote = { high: 0, low: 0, address16: 0 };
+
+	constructor(bytes: Uint8Array) {
+		this.bytes = bytes;
+	}
+
+	/** @internal Takes the frame whose checksum is at `bytes[end]`. False if it is too short for what it claims. */
+	load(end: number): boolean {
+		const type = this.type = this.bytes[Framing.TypeOffset];
+		const start = this.start = (this.layout = layouts[type] ?? unknownLayout) & 0xff;
+		const length = this.length = end - start;
+		if (length >= 0 && (type === FrameType.Receive || length >= this.neededLength())) return true;
+		this.length = this.layout = 0;
+		return false;
+	}
+
+	private neededLength(): number {
+		switch (this.type) {
+			case FrameType.Sample: return this.sampleLength;
+			case FrameType.SensorReading: return 11;
+			case FrameType.NodeIdentification: return this.nameEnd + 9;
+			case FrameType.UpdateStatus: return 10;
+			case FrameType.SourceRoute:
+			case FrameType.RouteRecord: return 2 * this.bytes[this.start - 1];
+			default: return 0;
+		}
+	}
+
+	/** @internal How long the data has to be if it is an IO sample, going by its masks. */
+	get sampleLength(): number {
+		if (this.length < 4) return 4;
+		let length = this.uint16(1) ? 6 : 4;
+		for (let mask = this.byte(3); mask; mask &= mask - 1) length += 2;
+		return length;
+	}
+
+	/** @internal Where the name ends if the data is a node record: at its 00, or else past the data. */
+	get nameEnd(): number {
+		let at = 10;
+		while (at < this.length && this.byte(at)) at++;
+		return at;
+	}
+
+	get known(): boolean {
+		return this.layout !== unknownLayout;
+	}
+
+	get frameId(): number {
+		const layout = this.layout;
+		const hasId = layout >> Field.Command || (layout >> Field.Address & 0xff) === 5 || this.type === FrameType.TransmitStatus;
+		return hasId ? this.bytes[4] : -1;
+	}
+
+	/**
+	 * The node at the other end: the source of a frame from the radio, the destination of one to it. A transmit status
+	 * has only `address16`. The object is reused, but it can be handed straight to `send`.
+	 */
+	get address(): Required<Address> {
+		const bytes = this.bytes;
+		const remote = this.remote;
+		const at = this.layout >> Field.Address & 0xff;
+		remote.high = at ? readNumber(bytes, at, at + 4) : 0xffffffff;
+		remote.low = at ? readNumber(bytes, at + 4, at + 8) : 0xffffffff;
+		remote.address16 = at ? bytes[at + 8] << 8 | bytes[at + 9]
+			: this.type === FrameType.TransmitStatus ? bytes[5] << 8 | bytes[6] : Address16.Unknown;
+		return remote;
+	}
+
+	/** The transmit or receive options. */
+	get options(): number {
+		const at = this.layout >> Field.Options & 0xff;
+		return at ? this.bytes[at] : -1;
+	}
+
+	/** The two characters of an AT command, the first in the high byte. */
+	get command(): number {
+		const at = this.layout >> Field.Command;
+		return at ? this.bytes[at] << 8 | this.bytes[at + 1] : -1;
+	}
+
+	/** The AT status, the modem status or the delivery status, as the radio sent it. */
+	get status(): number {
+		switch (this.type) {
+			case FrameType.TransmitStatus: return this.bytes[8];
+			case FrameType.ModemStatus: return this.bytes[4];
+			// Some Digi firmware keeps flags in the high nibble.
+			case FrameType.CommandReply:
+			case FrameType.RemoteReply: return this.bytes[this.start - 1] & 0x0f;
+			default: return -1;
+		}
+	}
+
+	get retries(): number {
+		return this.type === FrameType.TransmitStatus ? this.bytes[7] : -1;
+	}
+
+	get discovery(): number {
+		return this.type === FrameType.TransmitStatus ? this.bytes[9] : -1;
+	}
+
+	get sourceEndpoint(): number {
+		return this.explicit(0, 1, Digi.Endpoint);
+	}
+
+	get destinationEndpoint(): number {
+		return this.explicit(1, 2, Digi.Endpoint);
+	}
+
+	/** The same for a packet whether it came explicitly (AO=1) or not. */
+	get clusterId(): number {
+		const type = this.type;
+		return this.explicit(2, 4, type > FrameType.ExplicitReceive ? type : Digi.DataCluster);
+	}
+
+	get profileId(): number {
+		return this.explicit(4, 6, Digi.Profile);
+	}
+
+	private explicit(start: number, end: number, implied: number): number {
+		const type = this.type;
+		if ((type & 0x7f) === FrameType.ExplicitTransmit) {
+			const at = (this.layout >> Field.Address & 0xff) + 10;
+			return readNumber(this.bytes, at + start, at + end);
+		}
+		return type === FrameType.Transmit || (type >= FrameType.Receive && type <= FrameType.NodeIdentification) ? implied : -1;
+	}
+
+	/** The data as an unsigned number of any width; its low 32 bits if it is wider. */
+	get value(): number {
+		return readNumber(this.bytes, this.start, this.start + this.length);
+	}
+
+	/** A byte of the data. Throws outside it. */
+	byte(index: number): number {
+		if (!(index >= 0 && index < this.length)) throw new RangeError(`byte ${index} is outside ${this.length} bytes of data`);
+		return this.bytes[this.start + index];
+	}
+
+	/** Two bytes of the data, big-endian. */
+	uint16(index: number): number {
+		return this.byte(index) << 8 | this.byte(index + 1);
+	}
+
+	/** Copies the data to `target[at]`, and returns its length. */
+	copyTo(target: Uint8Array, at = 0): number {
+		const { bytes, start, length } = this;
+		if (at + length > target.length) throw new RangeError(`${length} bytes of data do not fit the target`);
+		for (let i = 0; i < length; i++) target[at + i] = bytes[start + i];
+		return length;
+	}
+
+	/** A byte of the fixed fields, by its offset from the delimiter as in Digi's manual, or -1 outside them. */
+	header(offset: number): number {
+		return offset >= 0 && offset < this.start ? this.bytes[offset] : -1;
+	}
+}

@@ -1,0 +1,117 @@
+/**
+ * Each `write…` function lays a frame's type and body out in a buffer of `Framing.MaxBytes`, and returns the offset
+ * at which it ended. `seal` then makes the bytes for the line.
+ */
+import { type Address, Address16 } from "xbee/frame/address";
+import { sumFrame } from "xbee/frame/checksum";
+import { Digi, FrameType, Framing, TransmitOption } from "xbee/frame/types";
+
+export interface TransmitFields {
+	/** How many bytes of the data to send. Default: all. */
+	readonly length?: number;
+	/** The most hops for a broadcast. Default 0, which means NH. */
+	readonly radius?: number;
+	/** `TransmitOption` bits. */
+	readonly options?: number;
+	/** Giving a cluster makes the transmit explicit (0x11). The other three then default to Digi's own. */
+	readonly clusterId?: number;
+	readonly profileId?: number;
+	readonly sourceEndpoint?: number;
+	readonly destinationEndpoint?: number;
+}
+
+/** Writes the low `width` bytes of `value`, big-endian. */
+export function writeNumber(out: Uint8Array, at: number, value: number, width: number): number {
+	while (width--) out[at++] = value >> (width << 3);
+	return at;
+}
+
+/** Writes the first `length` bytes of `data`. It may spoil the rest of `out`. */
+export function writeBytes(out: Uint8Array, at: number, data: Uint8Array, length: number): number {
+	if (at + data.length <= out.length) out.set(data, at);
+	else for (let i = 0; i < length; i++) out[at + i] = data[i];
+	return at + length;
+}
+
+function writeField(out: Uint8Array, at: number, name: string, value: number, width: number): number {
+	if ((value & (1 << (width << 3)) - 1) !== value)
+		throw new RangeError(`${name} is ${value}; it takes 0 to ${(1 << (width << 3)) - 1}`);
+	return writeNumber(out, at, value, width);
+}
+
+function writeAddressed(out: Uint8Array, type: FrameType, frameId: number, to: Address): number {
+	const { high, low } = to;
+	if (high !== high >>> 0 || low !== low >>> 0) throw new TypeError("not an address: make one with parseAddress");
+	out[3] = type;
+	out[4] = frameId;
+	writeNumber(out, 5, high, 4);
+	writeNumber(out, 9, low, 4);
+	return writeField(out, 13, "address16", to.address16 ?? Address16.Unknown, 2);
+}
+
+/** A local or remote AT command, up to its parameter. A queued write stays pending until changes are applied. */
+export function writeCommand(out: Uint8Array, frameId: number, name: string, queue: boolean, remote?: Address): number {
+	if (typeof name !== "string" || name.length !== 2) throw new RangeError(`"${name}" is not an AT command: it takes two characters`);
+	let at = 5;
+	if (remote) {
+		at = writeAddressed(out, FrameType.RemoteCommand, frameId, remote);
+		out[at++] = queue ? 0 : TransmitOption.ApplyChanges;
+	}
+	else {
+		out[3] = queue ? FrameType.QueuedCommand : FrameType.Command;
+		out[4] = frameId;
+	}
+	out[at++] = name.charCodeAt(0);
+	out[at++] = name.charCodeAt(1);
+	return at;
+}
+
+export function writeTransmit(out: Uint8Array, frameId: number, to: Address, data: Uint8Array, fields?: TransmitFields): number {
+	if (!(data instanceof Uint8Array)) throw new TypeError("the payload has to be a Uint8Array");
+	const length = fields?.length ?? data.length;
+	if (length > Framing.MaxPayload) throw new RangeError(`a payload of ${length} bytes is over the limit of ${Framing.MaxPayload}`);
+	if (length !== length >>> 0 || length > data.length) throw new RangeError(`length is ${length}; the data has ${data.length} bytes`);
+
+	const clusterId = fields?.clusterId;
+	let at = writeAddressed(out, clusterId === undefined ? FrameType.Transmit : FrameType.ExplicitTransmit, frameId, to);
+	if (clusterId !== undefined) {
+		at = writeField(out, at, "sourceEndpoint", fields!.sourceEndpoint ?? Digi.Endpoint, 1);
+		at = writeField(out, at, "destinationEndpoint", fields!.destinationEndpoint ?? Digi.Endpoint, 1);
+		at = writeField(out, at, "clusterId", clusterId, 2);
+		at = writeField(out, at, "profileId", fields!.profileId ?? Digi.Profile, 2);
+	}
+	at = writeField(out, at, "radius", fields?.radius ?? 0, 1);
+	at = writeField(out, at, "options", fields?.options ?? 0, 1);
+	return writeBytes(out, at, data, length);
+}
+
+/** `hops` has the order of a route record: the far node's neighbour first. */
+export function writeSourceRoute(out: Uint8Array, to: Address, hops: ArrayLike<number>, count: number): number {
+	if (!(count >= 0 && count <= 10 && count <= hops.length)) throw new RangeError(`a source route takes 0 to 10 hops, not ${count}`);
+	let at = writeNumber(out, writeAddressed(out, FrameType.SourceRoute, 0, to), count, 2);
+	for (let i = 0; i < count; i++) at = writeField(out, at, "a hop", hops[i], 2);
+	return at;
+}
+
+/**
+ * Adds the delimiter, length and checksum, escapes the frame for AP=2, and returns its size.
+ * `words` is a view of `out`, which needs room for twice `Framing.MaxBytes` if it is to be escaped.
+ */
+export function seal(out: Uint8Array, words: Int32Array, end: number, escaped: boolean): number {
+	const length = end - Framing.TypeOffset;
+	out[0] = Framing.Delimiter;
+	out[1] = length >> 8;
+	out[2] = length;
+	out[end] = ~sumFrame(words, end++);
+	if (escaped) {
+		for (let at = end; --at;) {
+			const byte = out[at];
+			if (byte === Framing.Delimiter || byte === Framing.Escape || (byte | 2) === Framing.Xoff) {
+				out.copyWithin(at + 1, at, end++);
+				out[at] = Framing.Escape;
+				out[at + 1] = byte ^ Framing.EscapeMask;
+			}
+		}
+	}
+	return end;
+}
