@@ -1,0 +1,230 @@
+/* What the node needs from an RP2040 and the Moddable SDK lacks. modules/node/host.ts gives each contract. */
+
+#include "xsmc.h"
+#include "xsHost.h"
+#include "mc.xs.h"
+
+#include "hardware/clocks.h"
+#include "hardware/gpio.h"
+#include "hardware/irq.h"
+#include "hardware/pll.h"
+#include "hardware/structs/scb.h"
+#include "hardware/sync.h"
+#include "hardware/timer.h"
+#include "hardware/uart.h"
+#include "hardware/watchdog.h"
+#include "pico/rand.h"
+#include "tusb.h"
+
+#if !PICO_RP2040
+	#error "This host is written for the RP2040."
+#endif
+
+#define RETAINED_BYTES 7168
+#define WATCHDOG_MS 8000
+
+/* The watchdog keeps running in sleep, so that a lost alarm is no worse than a hang. Each nap ends in time to feed it. */
+#define NAP_US (WATCHDOG_MS * 1000 / 2)
+
+/* Long enough to tell a WFE that waited from one that did not. */
+#define EVENT_PROBE_US 20
+
+/* Start-up code does not clear this section, and a watchdog reset leaves the SRAM as it is. */
+static uint64_t __uninitialized_ram(gRetained)[RETAINED_BYTES / sizeof(uint64_t)];
+
+static uint32_t gWakeHigh, gWakeLow;
+static bool gWatchdogStarted;
+static int gAlarm = -1;
+
+static uint pinArgument(xsMachine *the)
+{
+	uint pin = xsmcToInteger(xsArg(0));
+	if (pin >= NUM_BANK0_GPIOS)
+		xsRangeError("no such GPIO");
+	return pin;
+}
+
+void xbee_remove_pulls(xsMachine *the)
+{
+	gpio_disable_pulls(pinArgument(the));
+}
+
+/* An open-drain output: driven low, or left to the pull-up at the other end. */
+void xbee_set_driven(xsMachine *the)
+{
+	uint pin = pinArgument(the);
+	gpio_set_dir(pin, GPIO_IN);
+	gpio_put(pin, 0);
+	gpio_set_dir(pin, xsmcTest(xsArg(1)));
+}
+
+void xbee_retained(xsMachine *the)
+{
+	xsmcVars(1);
+	xsResult = xsNewHostObject(NULL);
+	xsmcSetHostBuffer(xsResult, gRetained, sizeof(gRetained));
+	xsmcSetInteger(xsVar(0), sizeof(gRetained));
+	xsmcDefine(xsResult, xsID_byteLength, xsVar(0), xsDontDelete | xsDontSet);
+}
+
+void xbee_now_ms(xsMachine *the)
+{
+	xsmcSetNumber(xsResult, time_us_64() / 1000);
+}
+
+void xbee_random(xsMachine *the)
+{
+	xsmcSetUnsigned(xsResult, get_rand_32());
+}
+
+void xbee_feed_watchdog(xsMachine *the)
+{
+	if (gWatchdogStarted)
+		watchdog_update();
+	else
+		watchdog_enable(WATCHDOG_MS, true);
+	gWatchdogStarted = true;
+}
+
+void xbee_log(xsMachine *the)
+{
+	modLog_transmit(xsmcToString(xsArg(0)));
+}
+
+void xbee_wake_on(xsMachine *the)
+{
+	uint32_t bit = 1u << pinArgument(the);
+	if (xsmcTest(xsArg(1)))
+		gWakeHigh |= bit;
+	else
+		gWakeLow |= bit;
+}
+
+static void setWakeInterrupts(bool enabled)
+{
+	uint32_t pins = gWakeHigh | gWakeLow;
+	for (uint pin = 0; pins >> pin; pin++) {
+		uint32_t events = ((gWakeHigh >> pin) & 1 ? GPIO_IRQ_LEVEL_HIGH : 0) | ((gWakeLow >> pin) & 1 ? GPIO_IRQ_LEVEL_LOW : 0);
+		io_rw_32 *enables = &io_bank0_hw->proc0_irq_ctrl.inte[pin / 8];
+		if (events)
+			(enabled ? hw_set_bits : hw_clear_bits)(enables, events << 4 * (pin % 8));
+	}
+}
+
+static void clearAlarm(void)
+{
+	timer_hw->armed = 1u << gAlarm;
+	timer_hw->intr = 1u << gAlarm;
+	irq_clear(TIMER_IRQ_0 + gAlarm);
+}
+
+/* Returns whether the alarm is still ahead: one set for a time already past would not ring for 71 minutes. */
+static bool setAlarm(uint64_t atUs)
+{
+	clearAlarm();
+	timer_hw->alarm[gAlarm] = (uint32_t)atUs;
+	return time_us_64() < atUs;
+}
+
+static bool otherInterruptPending(void)
+{
+	return nvic_hw->ispr & nvic_hw->iser & ~(1u << (TIMER_IRQ_0 + gAlarm));
+}
+
+/*
+	The SDK's message queue is private, but every post to it sets the processor's event register. So a WFE that
+	falls through means that a message may be waiting, and the event loop gets one more turn before the next sleep.
+*/
+static bool messageMayBeWaiting(void)
+{
+	uint64_t probeEndUs = time_us_64() + EVENT_PROBE_US;
+	if (!setAlarm(probeEndUs))
+		return true;
+	hw_set_bits(&scb_hw->scr, M0PLUS_SCR_SEVONPEND_BITS);
+	__wfe();
+	hw_clear_bits(&scb_hw->scr, M0PLUS_SCR_SEVONPEND_BITS);
+	return !(timer_hw->intr & (1u << gAlarm));
+}
+
+/*
+	The timer needs the crystal, so DORMANT, which stops it, would lose the time. This is the state above it: both PLLs
+	off, and every clock gated but those of the timer, the watchdog and the pins. The ring oscillator stays on,
+	because a watchdog reset boots from it and does not restart it.
+*/
+static void stopClocks(void)
+{
+	clock_stop(clk_usb);
+	clock_stop(clk_adc);
+	clock_stop(clk_rtc);
+	clock_configure_undivided(clk_sys, CLOCKS_CLK_SYS_CTRL_SRC_VALUE_CLK_REF, CLOCKS_CLK_SYS_CTRL_AUXSRC_VALUE_CLKSRC_PLL_SYS, XOSC_HZ);
+	while (clocks_hw->clk[clk_sys].selected != 1u << CLOCKS_CLK_SYS_CTRL_SRC_VALUE_CLK_REF)
+		tight_loop_contents();
+	pll_deinit(pll_sys);
+	pll_deinit(pll_usb);
+	clocks_hw->sleep_en0 = CLOCKS_SLEEP_EN0_CLK_SYS_IO_BITS | CLOCKS_SLEEP_EN0_CLK_SYS_PADS_BITS;
+	clocks_hw->sleep_en1 = CLOCKS_SLEEP_EN1_CLK_SYS_TIMER_BITS | CLOCKS_SLEEP_EN1_CLK_SYS_WATCHDOG_BITS;
+	hw_set_bits(&scb_hw->scr, M0PLUS_SCR_SLEEPDEEP_BITS);
+}
+
+/* As the Pico SDK sets them at boot, but leaving clk_ref alone: the timer counts it. */
+static void startClocks(void)
+{
+	hw_clear_bits(&scb_hw->scr, M0PLUS_SCR_SLEEPDEEP_BITS);
+	clocks_hw->sleep_en0 = CLOCKS_SLEEP_EN0_RESET;
+	clocks_hw->sleep_en1 = CLOCKS_SLEEP_EN1_RESET;
+	pll_init(pll_sys, PLL_SYS_REFDIV, PLL_SYS_VCO_FREQ_HZ, PLL_SYS_POSTDIV1, PLL_SYS_POSTDIV2);
+	clock_configure_undivided(clk_sys, CLOCKS_CLK_SYS_CTRL_SRC_VALUE_CLKSRC_CLK_SYS_AUX, CLOCKS_CLK_SYS_CTRL_AUXSRC_VALUE_CLKSRC_PLL_SYS, SYS_CLK_HZ);
+	pll_init(pll_usb, PLL_USB_REFDIV, PLL_USB_VCO_FREQ_HZ, PLL_USB_POSTDIV1, PLL_USB_POSTDIV2);
+	clock_configure_undivided(clk_usb, 0, CLOCKS_CLK_USB_CTRL_AUXSRC_VALUE_CLKSRC_PLL_USB, USB_CLK_HZ);
+	clock_configure_undivided(clk_adc, 0, CLOCKS_CLK_ADC_CTRL_AUXSRC_VALUE_CLKSRC_PLL_USB, USB_CLK_HZ);
+	clock_configure_int_divider(clk_rtc, 0, CLOCKS_CLK_RTC_CTRL_AUXSRC_VALUE_CLKSRC_PLL_USB, USB_CLK_HZ, 1024);
+}
+
+static void sleepUntil(uint64_t endUs)
+{
+	/* A computer on the USB port supplies the power, and would drop a device whose clock stops. */
+	bool deep = !tud_connected() || tud_suspended();
+	if (deep)
+		stopClocks();
+	for (uint64_t nowUs; (nowUs = time_us_64()) < endUs && !otherInterruptPending(); ) {
+		if (gWatchdogStarted)
+			watchdog_update();
+		if (setAlarm(MIN(endUs, nowUs + NAP_US)))
+			__wfi();
+	}
+	if (deep)
+		startClocks();
+}
+
+static bool sending(uart_inst_t *uart)
+{
+	return uart_get_hw(uart)->fr & UART_UARTFR_BUSY_BITS;
+}
+
+/* Interrupts are masked throughout: one still ends the WFI, and its handler runs when the clocks are back. */
+void xbee_sleep(xsMachine *the)
+{
+	xsNumberValue ms = xsmcToNumber(xsArg(0));
+	uint64_t endUs = time_us_64() + (ms > 0 ? (uint64_t)MIN(ms, INT32_MAX) * 1000 : 0);
+	if (gAlarm < 0)
+		gAlarm = hardware_alarm_claim_unused(true);
+
+	uint32_t interrupts = save_and_disable_interrupts();
+	bool pinInterrupts = irq_is_enabled(IO_IRQ_BANK0);
+	setWakeInterrupts(true);
+	hw_set_bits(&timer_hw->inte, 1u << gAlarm);
+	nvic_hw->iser = 1u << IO_IRQ_BANK0 | 1u << (TIMER_IRQ_0 + gAlarm);
+
+	if (!sending(uart0) && !sending(uart1) && !messageMayBeWaiting() && !otherInterruptPending())
+		sleepUntil(endUs);
+
+	irq_set_enabled(TIMER_IRQ_0 + gAlarm, false);
+	clearAlarm();
+	setWakeInterrupts(false);
+	gWakeHigh = gWakeLow = 0;
+	if (!pinInterrupts) {
+		irq_set_enabled(IO_IRQ_BANK0, false);
+		irq_clear(IO_IRQ_BANK0);
+	}
+	restore_interrupts(interrupts);
+}

@@ -1,0 +1,42 @@
+import { relative } from "node:path";
+import { Argument, Command, InvalidArgumentError } from "commander";
+import { build } from "./mcconfig";
+import { nodeApp } from "./node";
+import { BuildError, type Target } from "./sdk";
+
+function setting(text: string, earlier: string[] = []): string[] {
+	if (!/^[^=-][^=]*=/.test(text))
+		throw new InvalidArgumentError("Write KEY=VALUE, such as interval=60.");
+	return [...earlier, text];
+}
+
+function folderName(text: string): string {
+	if (!/^\w[\w.-]*$/.test(text))
+		throw new InvalidArgumentError("Use letters, digits, dots and hyphens.");
+	return text;
+}
+
+const command = new Command("build")
+	.description("Makes a release build of the sensor node with the Moddable SDK.")
+	.addArgument(new Argument("<target>").choices(["pico", "esp32", "sim"]))
+	.argument("[KEY=VALUE...]", "overrides the config in manifest.json", setting)
+	.option("--name <folder>", "the folder under build/ (default: the target)", folderName)
+	.option("--flash", "then write the image to the board on USB")
+	.option("--verbose", "show each step")
+	.action((target: Target, settings: string[], { name = target, flash, verbose }) => {
+		if (flash && target === "sim")
+			command.error("The simulator has no flash. Open it with `npm run sim`.");
+		try {
+			const options = { ...nodeApp(target, name, settings), verbose: verbose || flash };
+			const { image, log } = build(options, flash ? "deploy" : "build");
+			for (const warning of log.match(/^### warning.*/gm) ?? [])
+				console.error(warning);
+			console.log(relative(process.cwd(), image));
+		} catch (error) {
+			if (error instanceof BuildError)
+				command.error(error.message);
+			throw error;
+		}
+	});
+
+command.parse();
