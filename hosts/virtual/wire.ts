@@ -17,4 +17,9 @@ export interface Wire {
 	drive(pin: InputPin, level: 0 | 1 | undefined): void;
 	level(pin: OutputPin): 0 | 1;
 	onLevel?: (pin: OutputPin, level: 0 | 1) => void;
+	/**
+	 * Set it to false when nothing is wired to pin 15. `onLevel` then misses its blinking, which otherwise costs four
+	 * events a second for as long as the module is awake. `level` is right either way.
+	 */
+	associateWired?: boolean;
 }

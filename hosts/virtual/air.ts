@@ -1,0 +1,97 @@
+import type { Parcel } from "xbee-virtual/children";
+import type { VirtualXBee } from "xbee-virtual/module";
+import type { Network } from "xbee-virtual/network";
+import { airtimeUs } from "xbee-virtual/parameters";
+
+export interface Link {
+	rssiDbm: number;
+	/** The chance, 0 to 1, that one try of one packet is lost. */
+	loss: number;
+}
+
+/** The nodes that a packet passes, both ends included. */
+export type Path = VirtualXBee[];
+
+export const GOOD_LINK: Readonly<Link> = Object.freeze({ rssiDbm: -60, loss: 0 });
+const MAC_TRIES = 4;
+
+/** Who hears whom, and the passage of packets between them. Packets do not collide. */
+export class Air {
+	private readonly network: Network;
+	private readonly allInRange: boolean;
+	private readonly links = new Map<VirtualXBee, Map<VirtualXBee, Link | undefined>>();
+
+	constructor(network: Network, allInRange: boolean) {
+		this.network = network;
+		this.allInRange = allInRange;
+	}
+
+	setLink(a: VirtualXBee, b: VirtualXBee, link: Link | undefined): void {
+		this.links.set(a, (this.links.get(a) ?? new Map<VirtualXBee, Link | undefined>()).set(b, link));
+		this.links.set(b, (this.links.get(b) ?? new Map<VirtualXBee, Link | undefined>()).set(a, link));
+	}
+
+	linkBetween(a: VirtualXBee, b: VirtualXBee): Link | undefined {
+		const links = this.links.get(a);
+		if (links?.has(b)) return links.get(b);
+		return this.allInRange && a !== b ? GOOD_LINK : undefined;
+	}
+
+	hears(a: VirtualXBee, b: VirtualXBee): boolean {
+		return a.onAir && b.onAir && this.linkBetween(a, b) !== undefined;
+	}
+
+	/** The working modules in range, of whatever network. */
+	neighbours(module: VirtualXBee): VirtualXBee[] {
+		const candidates = this.allInRange ? this.network.modules : [...(this.links.get(module)?.keys() ?? [])];
+		return candidates.filter((other) => other.onAir && this.linkBetween(module, other));
+	}
+
+	/** Tries one hop, with the MAC's retries. */
+	crosses(a: VirtualXBee, b: VirtualXBee): boolean {
+		const link = a.onAir && b.onAir && this.linkBetween(a, b);
+		return link ? !this.network.random.chance(link.loss ** MAC_TRIES) : false;
+	}
+
+	/** Sets the receiver's DB. */
+	measure(sender: VirtualXBee, receiver: VirtualXBee): void {
+		receiver.lastRssi = -(this.linkBetween(sender, receiver) ?? GOOD_LINK).rssiDbm;
+	}
+
+	/** The shortest path from `origin` to each router of its network within `radius` hops, and to itself. */
+	flood(origin: VirtualXBee, radius: number): Map<VirtualXBee, Path> {
+		const paths = new Map([[origin, [origin]]]);
+		if (!origin.onAir) return paths;
+		for (const [node, path] of paths) {
+			if (path.length > radius) break;
+			for (const next of this.neighbours(node)) {
+				const relays = next.role !== "end-device" && next.membership.pan === origin.membership.pan;
+				if (relays && !paths.has(next)) paths.set(next, [...path, next]);
+			}
+		}
+		return paths;
+	}
+
+	/** From the end of the first transmission until the last node of a path has the packet. */
+	transitUs(path: Path, bytes: number): number {
+		const { airByteUs, hopUs } = this.network.parameters;
+		return (path.length - 1) * hopUs + Math.max(0, path.length - 2) * airtimeUs(bytes, airByteUs);
+	}
+
+	/** Takes a parcel that has left the first node to the last one, or to its parent to hold. It may be lost. */
+	carry(path: Path, parcel: Parcel, fragments: number = 1): void {
+		const target = path[path.length - 1];
+		const relays = target.role === "end-device" ? path.slice(0, -1) : path;
+		const { pan } = path[0].membership;
+		for (let hop = 1; hop < relays.length; hop++) {
+			for (let count = 0; count < fragments; count++) if (!this.crosses(relays[hop - 1], relays[hop])) return;
+		}
+		this.network.timeline.after(fragments * this.transitUs(relays, parcel.bytes / fragments), () => {
+			const last = relays[relays.length - 1];
+			if (!last.onAir || last.membership.pan !== pan) return;
+			if (last !== target) return last.children.hold(target, parcel);
+			this.measure(path[path.length - 2], target);
+			parcel.arrive(target);
+		});
+	}
+}

@@ -1,0 +1,117 @@
+import type { VirtualXBee } from "xbee-virtual/module";
+import type { Network } from "xbee-virtual/network";
+import { Random } from "xbee-virtual/random";
+import { SECOND, type Scheduled } from "xbee-virtual/timeline";
+
+/** Each fault, with the rate that it has unless given another. */
+const RATES = Object.freeze({
+	/** The coordinator is off the air. Its serial port still works. */
+	outage: 1,
+	/** Bytes on the serial line are changed, lost or added, both ways. The rate is for each byte. */
+	noise: 0.005,
+	/** A message arrives on each of its three tries, and is reported as failed. The rate is for each message. */
+	"lost-acks": 0.5,
+	/** A transmit status never reaches the host. The rate is for each status. */
+	"lost-statuses": 0.5,
+	/** A watchdog reset at once, and again at random. The rate is in resets a second. */
+	"radio-reset": 1 / 600,
+	/** The module goes deaf and mute at once, and stays so until it is reset, even after the fault ends. */
+	"radio-hang": 1,
+	/** The parent forgets its child at once, and again whenever the child sleeps. The rate is for each sleep. */
+	"parent-loss": 1,
+});
+
+export type FaultKind = keyof typeof RATES;
+export const faultKinds = Object.freeze(Object.keys(RATES) as FaultKind[]);
+
+export interface FaultOptions {
+	/** Whom it strikes. By default: coordinators for an outage, else every other module with a host on `wire.onByte`. */
+	modules?: readonly VirtualXBee[];
+	rate?: number;
+}
+
+interface Fault extends FaultOptions {
+	kind: FaultKind;
+	rate: number;
+	timer?: Scheduled;
+}
+
+/** The named faults of a network. They draw on a generator of their own, seeded with it. */
+export class Faults {
+	private readonly network: Network;
+	private readonly random: Random;
+	private active: Fault[] = [];
+
+	constructor(network: Network, seed: number) {
+		this.network = network;
+		this.random = new Random(~seed);
+	}
+
+	/** Switches a fault on, and returns the function that switches this one off. Faults may overlap. */
+	start(kind: FaultKind, options: FaultOptions = {}): () => void {
+		if (!faultKinds.includes(kind)) throw new RangeError(`unknown fault "${kind}": use ${faultKinds.join(", ")}`);
+		const fault: Fault = { kind, modules: options.modules, rate: options.rate ?? RATES[kind] };
+		this.active.push(fault);
+		for (const observer of this.network.observers) observer.onFault?.(kind, true);
+		this.strike(fault);
+		return () => this.end(fault);
+	}
+
+	/** Switches off every fault of a kind. */
+	stop(kind: FaultKind): void {
+		for (const fault of this.active.filter((each) => each.kind === kind)) this.end(fault);
+	}
+
+	/** Has a fault on from `startUs` of the timeline, for `durationUs`. */
+	schedule(kind: FaultKind, startUs: number, durationUs: number, options?: FaultOptions): void {
+		const { timeline } = this.network;
+		timeline.at(startUs, () => timeline.after(durationUs, this.start(kind, options)));
+	}
+
+	isOn(kind: FaultKind): boolean {
+		return this.active.some((fault) => fault.kind === kind);
+	}
+
+	/** Throws the dice for one occasion. */
+	strikes(kind: FaultKind, module: VirtualXBee): boolean {
+		for (const fault of this.active) {
+			if (fault.kind === kind && this.covers(fault, module) && (kind === "outage" || this.random.chance(fault.rate))) return true;
+		}
+		return false;
+	}
+
+	/** What the serial line makes of a byte. */
+	damage(module: VirtualXBee, byte: number): number[] {
+		if (!this.strikes("noise", module)) return [byte];
+		const { random } = this;
+		return [[], [byte ^ (1 << random.below(8))], [random.chance(0.25) ? 0x7e : random.below(256), byte]][random.below(3)];
+	}
+
+	fellAsleep(module: VirtualXBee): void {
+		if (this.strikes("parent-loss", module)) module.membership.parent?.children.drop(module);
+	}
+
+	private covers({ kind, modules }: Fault, module: VirtualXBee): boolean {
+		if (modules) return modules.includes(module);
+		if (kind === "outage") return module.role === "coordinator";
+		return module.role !== "coordinator" && module.pins.onByte !== undefined;
+	}
+
+	private strike(fault: Fault): void {
+		for (const module of this.network.modules.filter((each) => this.covers(fault, each))) {
+			if (fault.kind === "radio-reset") module.reset(0x01);
+			if (fault.kind === "radio-hang") module.hang();
+			if (fault.kind === "parent-loss") module.membership.parent?.children.drop(module);
+		}
+		if (fault.kind !== "radio-reset" || fault.rate <= 0) return;
+		const delayUs = Math.ceil(((0.5 + this.random.next()) * SECOND) / fault.rate);
+		fault.timer = this.network.timeline.after(delayUs, () => this.strike(fault));
+	}
+
+	private end(fault: Fault): void {
+		if (!this.active.includes(fault)) return;
+		fault.timer?.cancel();
+		this.active = this.active.filter((each) => each !== fault);
+		for (const observer of this.network.observers) observer.onFault?.(fault.kind, false);
+	}
+}

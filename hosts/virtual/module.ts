@@ -1,0 +1,258 @@
+import { Api } from "xbee-virtual/api";
+import { Button } from "xbee-virtual/button";
+import { bigEndian, toHex } from "xbee-virtual/bytes";
+import { Children } from "xbee-virtual/children";
+import { Discovery } from "xbee-virtual/discovery";
+import { Io } from "xbee-virtual/io";
+import { Membership } from "xbee-virtual/membership";
+import type { Network } from "xbee-virtual/network";
+import { Counters, type Observer } from "xbee-virtual/observer";
+import { type Destination, UNKNOWN_16 } from "xbee-virtual/packet";
+import type { ModelParameters } from "xbee-virtual/parameters";
+import { Pins } from "xbee-virtual/pins";
+import { Power } from "xbee-virtual/power";
+import { registerTable } from "xbee-virtual/register-table";
+import { Registers, type Settings } from "xbee-virtual/registers";
+import { Routes } from "xbee-virtual/routes";
+import { Sleep } from "xbee-virtual/sleep";
+import type { Scheduled, Timeline } from "xbee-virtual/timeline";
+import { Transport } from "xbee-virtual/transport";
+import { Uart } from "xbee-virtual/uart";
+import { Upkeep } from "xbee-virtual/upkeep";
+import { type Firmware, type Role, type Variant, type VariantName, firmwareVersion, roles, variants } from "xbee-virtual/variants";
+import type { Wire } from "xbee-virtual/wire";
+
+export interface ModuleOptions {
+	role: Role;
+	/** "api" unless given. */
+	firmware?: Firmware;
+	/** "S2" unless given. On an S2C or XBee 3, `role` and `firmware` become saved values of CE, SM and AP. */
+	variant?: VariantName;
+	/** 16 hex digits. By default 0013A200 40000001 and up, in the order of adding. */
+	address?: string;
+	/** What its flash holds, over the factory defaults. */
+	settings?: Settings;
+	/** Whether it is already running and in its network. By default only a coordinator is; others power up now. */
+	joined?: boolean;
+}
+
+/**
+ * One XBee module. A host uses `wire`. A test also uses `counters`, `registers` (`pending`, `applied`, `saved`),
+ * `io`, `power.timeUs()`, and the getters and methods down to `hang`. The rest is for the model's own parts.
+ */
+export class VirtualXBee {
+	readonly address: string;
+	readonly variant: Variant;
+	readonly wire: Wire;
+	readonly counters = new Counters();
+	readonly io: Io;
+	readonly power: Power;
+	registers: Registers;
+	state: "off" | "reset" | "booting" | "running" | "hung" | "bootloader" = "off";
+	role: Role;
+	firmware: Firmware;
+	/** VR. */
+	version: number;
+	/** DB. */
+	lastRssi = 0;
+	/** Goes up whenever the firmware stops, which ends all that it had in hand. */
+	boots = 0;
+
+	readonly network: Network;
+	readonly timeline: Timeline;
+	readonly parameters: ModelParameters;
+	readonly api = new Api(this);
+	readonly button = new Button(this);
+	readonly children = new Children(this);
+	readonly discovery = new Discovery(this);
+	readonly membership = new Membership(this);
+	readonly pins = new Pins(this);
+	readonly routes = new Routes(this);
+	readonly sleep = new Sleep(this);
+	readonly transport = new Transport(this);
+	readonly uart = new Uart(this);
+	readonly upkeep = new Upkeep(this);
+	private imageRole: Role;
+
+	/** Use `Network.add`. */
+	constructor(network: Network, address: string, { role, firmware = "api", variant = "S2", settings }: ModuleOptions) {
+		if (!roles.includes(role)) throw new RangeError(`unknown role "${role}": use ${roles.join(", ")}`);
+		if (!variants[variant]) throw new RangeError(`unknown variant "${variant}": use ${Object.keys(variants).join(", ")}`);
+		this.network = network;
+		this.timeline = network.timeline;
+		this.parameters = network.parameters;
+		this.address = address;
+		this.variant = variants[variant];
+		this.role = this.imageRole = role;
+		this.firmware = firmware;
+		this.version = firmwareVersion(this.variant, role, firmware);
+		const chosen = { CE: role === "coordinator" ? 1 : 0, SM: role === "end-device" ? 4 : 0, AP: firmware === "api" ? 1 : 0 };
+		const table = registerTable(this.variant, role, firmware === "api");
+		this.registers = new Registers(table, { ...(this.variant.unifiedVersion ? chosen : {}), ...settings });
+		this.wire = this.pins;
+		this.io = new Io(this);
+		this.power = new Power(this);
+		this.takeUpSettings();
+	}
+
+	get joined(): boolean {
+		return this.membership.joined;
+	}
+
+	get asleep(): boolean {
+		return this.sleep.state !== "awake";
+	}
+
+	/** MY. */
+	get address16(): number {
+		return this.joined ? this.membership.address16 : UNKNOWN_16;
+	}
+
+	/** Writes, applies and saves settings as another tool would have, without counting a flash write. */
+	configure(settings: Settings): void {
+		this.registers.set(settings);
+		this.registers.save();
+		this.apply();
+	}
+
+	powerOff(): void {
+		this.stop("off");
+	}
+
+	powerOn(): void {
+		if (this.state !== "off") return;
+		this.stop("reset");
+		this.resetPinChanged();
+	}
+
+	/** Restarts it, to report this modem status: 0 for a hardware reset, 1 for the watchdog. */
+	reset(status: number = 0x00): void {
+		if (this.state === "off" || this.pins.input("reset") === 0) return;
+		if (this.boots > 1 || this.state !== "reset") this.counters.resets++;
+		this.stop("booting");
+		this.notify("reset");
+		const rescue = this.uart.breaking;
+		this.after(this.parameters.bootUs, () => this.boot(status, rescue));
+	}
+
+	/** Leaves it awake, but deaf and mute until it is reset. */
+	hang(): void {
+		if (this.state !== "running" && this.state !== "booting") return;
+		this.stop("hung");
+		this.notify("hung");
+	}
+
+	get onAir(): boolean {
+		return this.state === "running" && !this.network.faults.strikes("outage", this);
+	}
+
+	/** DH:DL. */
+	get destination(): Destination {
+		const address = toHex([...bigEndian(this.registers.get("DH"), 4), ...bigEndian(this.registers.get("DL"), 4)]);
+		return { address, address16: UNKNOWN_16 };
+	}
+
+	/** Schedules work of the firmware, which a reset cancels. */
+	after(delayUs: number, action: () => void): Scheduled {
+		const boots = this.boots;
+		return this.timeline.after(delayUs, () => {
+			if (boots === this.boots) action();
+		});
+	}
+
+	notify(event: Parameters<NonNullable<Observer["onEvent"]>>[1]): void {
+		for (const observer of this.network.observers) observer.onEvent?.(this, event);
+	}
+
+	/** Takes a byte from the input buffer. */
+	interpret(byte: number): void {
+		if (this.firmware === "api") this.api.interpret(byte);
+	}
+
+	apply(): void {
+		const changed = this.registers.apply();
+		this.uart.useBaud(this.registers.get("BD"));
+		if (changed.length === 0) return;
+		this.takeUpSettings();
+		if (this.state !== "running") return;
+		if (changed.includes("SM")) this.sleep.wakeForST();
+		this.io.configure();
+		this.membership.configure(changed);
+		this.upkeep.configure(changed);
+		this.uart.resume();
+		this.refresh();
+	}
+
+	/** Applies changes once the transceiver has sent what it has queued. */
+	applySoon(): void {
+		this.power.use("idle", 0, () => this.apply());
+	}
+
+	leaveSoon(delayUs: number): void {
+		this.sleep.stayAwake(delayUs);
+		this.after(delayUs, () => this.membership.leave());
+	}
+
+	softwareReset(): void {
+		const { softwareResetStatus, softwareResetUs } = this.parameters;
+		this.sleep.stayAwake(softwareResetUs);
+		this.after(softwareResetUs, () => this.reset(softwareResetStatus));
+	}
+
+	resetPinChanged(): void {
+		if (this.state === "off") return;
+		if (this.pins.input("reset") === 0) this.stop("reset");
+		else this.reset();
+	}
+
+	/** Starts it as if it had been running and joined all along. */
+	startJoined(): void {
+		this.membership.preset();
+		this.state = "running";
+		this.boots++;
+		this.io.configure();
+		this.upkeep.restart();
+		this.sleep.restartIdleTimer();
+		this.membership.resume();
+		this.refresh();
+	}
+
+	private takeUpSettings(): void {
+		const { registers } = this;
+		const unified = this.variant.unifiedVersion !== undefined;
+		if (unified ? registers.get("CE") : this.imageRole === "coordinator") this.role = "coordinator";
+		else this.role = registers.get("SM") ? "end-device" : "router";
+		this.firmware = [1, 2].includes(registers.get("AP")) ? "api" : "at";
+		this.uart.useBaud(registers.get("BD"));
+	}
+
+	private stop(state: VirtualXBee["state"]): void {
+		this.state = state;
+		this.boots++;
+		for (const part of [this.sleep, this.uart, this.transport, this.membership, this.button, this.discovery]) part.stop();
+		this.api.forgetInput();
+		this.routes.clear();
+		this.power.stop();
+		this.pins.refresh();
+	}
+
+	/** `rescue`: DIN was low through the reset, which forces 9600 baud. */
+	private boot(status: number, rescue: boolean): void {
+		this.registers.load();
+		this.takeUpSettings();
+		if (rescue) this.uart.baud = 9600;
+		this.state = "running";
+		this.api.modemStatus(status);
+		this.children.restart();
+		this.io.configure();
+		this.sleep.restartIdleTimer();
+		this.membership.start();
+		this.refresh();
+	}
+
+	private refresh(): void {
+		this.power.refresh();
+		this.sleep.update();
+		this.pins.refresh();
+	}
+}

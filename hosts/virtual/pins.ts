@@ -1,0 +1,143 @@
+import type { VirtualXBee } from "xbee-virtual/module";
+import { MS, SECOND, type Scheduled } from "xbee-virtual/timeline";
+import type { InputPin, OutputPin, Wire } from "xbee-virtual/wire";
+
+const OUTPUTS: readonly OutputPin[] = ["cts", "onSleep", "associate"];
+const SLEEP_REQUEST_PULL_UP = 1 << 6;
+
+/** Blinking that starts low and gives way to the usual signal at `endUs`. */
+interface Blinking {
+	startUs: number;
+	endUs: number;
+	halfPeriodUs: number;
+}
+
+/** The module's end of the wires. */
+export class Pins implements Wire {
+	onByte?: (byte: number, baud: number) => void;
+	private readonly module: VirtualXBee;
+	private readonly driven: Partial<Record<InputPin, 0 | 1>> = {};
+	private readonly reported: Record<OutputPin, 0 | 1> = { onSleep: 0, cts: 1, associate: 0 };
+	private listener: Wire["onLevel"];
+	private watchesAssociate = true;
+	private signal: Blinking | undefined;
+	private toggle: Scheduled | undefined;
+
+	constructor(module: VirtualXBee) {
+		this.module = module;
+	}
+
+	get onLevel(): Wire["onLevel"] {
+		return this.listener;
+	}
+
+	set onLevel(listener: Wire["onLevel"]) {
+		this.reported.associate = this.level("associate");
+		this.listener = listener;
+		this.scheduleToggle();
+	}
+
+	get associateWired(): boolean {
+		return this.watchesAssociate;
+	}
+
+	set associateWired(wired: boolean) {
+		this.watchesAssociate = wired;
+		this.scheduleToggle();
+	}
+
+	write(bytes: Uint8Array, baud: number): void {
+		this.module.uart.write([...bytes], baud);
+	}
+
+	setBreak(on: boolean): void {
+		this.module.uart.breaking = on;
+	}
+
+	drive(pin: InputPin, level: 0 | 1 | undefined): void {
+		const { module } = this;
+		const before = this.input(pin);
+		this.driven[pin] = level;
+		const after = this.input(pin);
+		if (after === before) return;
+		for (const observer of module.network.observers) observer.onPin?.(module, pin, after);
+		if (pin === "reset") return module.resetPinChanged();
+		if (module.state !== "running") return;
+		if (pin === "rts") module.uart.resume();
+		if (pin === "commission" && after === 0 && module.registers.get("D0") === 1) module.button.press();
+		if (pin === "sleepRequest" && after === 0) module.sleep.sleepRequestFell();
+		module.io.detectChange();
+		module.sleep.update();
+	}
+
+	/** An open input without its pull-up reads low. */
+	input(pin: InputPin): 0 | 1 {
+		const { io, registers } = this.module;
+		const driven = this.driven[pin];
+		if (driven !== undefined) return driven;
+		if (pin === "sleepRequest") return registers.get("PR") & SLEEP_REQUEST_PULL_UP ? 1 : 0;
+		return pin === "reset" ? 1 : io.externalLevel(pin === "rts" ? 6 : 0);
+	}
+
+	level(pin: OutputPin): 0 | 1 {
+		const { module } = this;
+		const started = module.state === "running" || module.state === "hung" || module.state === "bootloader";
+		const awake = started && module.sleep.state === "awake";
+		if (pin === "onSleep") return awake ? 1 : 0;
+		if (pin === "cts") {
+			if (module.registers.get("D7") !== 1) return module.io.level(7);
+			return awake && !module.uart.full ? 0 : 1;
+		}
+		if (module.registers.get("D5") !== 1) return module.io.level(5);
+		const blinking = this.blinking();
+		if (!blinking) return awake ? 1 : 0;
+		return Math.floor((module.timeline.nowUs - blinking.startUs) / blinking.halfPeriodUs) % 2 ? 1 : 0;
+	}
+
+	/** AI − 0x20 dips of the Associate pin, which is otherwise high while not joined. */
+	blinkCode(indication: number): void {
+		const halfPeriodUs = this.module.parameters.codeBlinkUs;
+		if (indication > 0x20 && indication < 0x30) this.blink(halfPeriodUs, 2 * halfPeriodUs * (indication - 0x20));
+	}
+
+	blinkIdentify(): void {
+		this.blink(this.module.parameters.identifyBlinkUs, SECOND);
+	}
+
+	/** Reports the outputs that have changed. To be called after any change that bears on them. */
+	refresh(): void {
+		const { module } = this;
+		this.scheduleToggle();
+		for (const pin of OUTPUTS) {
+			const level = this.level(pin);
+			if (level === this.reported[pin]) continue;
+			this.reported[pin] = level;
+			for (const observer of module.network.observers) observer.onPin?.(module, pin, level);
+			this.listener?.(pin, level);
+		}
+	}
+
+	private blink(halfPeriodUs: number, durationUs: number): void {
+		const startUs = this.module.timeline.nowUs;
+		this.signal = { startUs, endUs: startUs + durationUs, halfPeriodUs };
+		this.refresh();
+	}
+
+	private blinking(): Blinking | undefined {
+		const { membership, registers, role, sleep, state, timeline } = this.module;
+		if (state !== "running" || sleep.state !== "awake") return undefined;
+		if (this.signal && timeline.nowUs < this.signal.endUs) return this.signal;
+		if (!membership.joined) return undefined;
+		const halfPeriodUs = (registers.get("LT") * 10 || (role === "coordinator" ? 500 : 250)) * MS;
+		return { startUs: Math.max(membership.joinedUs, sleep.wokeUs - halfPeriodUs), endUs: Infinity, halfPeriodUs };
+	}
+
+	private scheduleToggle(): void {
+		const { module } = this;
+		this.toggle?.cancel();
+		const blinking = this.listener && this.watchesAssociate && module.registers.get("D5") === 1 && this.blinking();
+		if (!blinking) return;
+		const { startUs, halfPeriodUs } = blinking;
+		this.toggle = module.after(halfPeriodUs - ((module.timeline.nowUs - startUs) % halfPeriodUs), () => this.refresh());
+	}
+}

@@ -1,0 +1,65 @@
+import type { VirtualXBee } from "xbee-virtual/module";
+import { airtimeUs } from "xbee-virtual/parameters";
+import { MS, type Scheduled } from "xbee-virtual/timeline";
+
+/** An end device hears nothing but what it fetches from its parent, acknowledgements included. */
+export class Poller {
+	private readonly module: VirtualXBee;
+	private timer: Scheduled | undefined;
+	private missed = 0;
+	private firstMissUs = 0;
+
+	constructor(module: VirtualXBee) {
+		this.module = module;
+	}
+
+	parentAnswers(): boolean {
+		const { module } = this;
+		const { pan, parent } = module.membership;
+		return parent !== undefined && parent.membership.pan === pan && module.network.air.crosses(module, parent);
+	}
+
+	/** Polls now, and then every PO for as long as the module is awake. */
+	readonly poll = (): void => {
+		const { module } = this;
+		if (module.role !== "end-device" || !module.membership.joined) return;
+		this.pause();
+		module.counters.polls++;
+		module.power.use("transmit", module.parameters.pollTransmitUs);
+		module.power.use("receive", module.parameters.pollReceiveUs, this.hearAnswer);
+	};
+
+	pause(): void {
+		this.timer?.cancel();
+	}
+
+	reset(): void {
+		this.pause();
+		this.missed = 0;
+	}
+
+	private readonly hearAnswer = (): void => {
+		const { module } = this;
+		const { membership, parameters, timeline } = module;
+		const { parent } = membership;
+		if (!parent || !membership.joined) return;
+		const periodUs = (module.registers.get("PO") * 10 || 100) * MS;
+		this.pause();
+		this.timer = module.after(periodUs - parameters.pollTransmitUs - parameters.pollReceiveUs, this.poll);
+		if (!this.parentAnswers()) {
+			if (this.missed++ === 0) this.firstMissUs = timeline.nowUs;
+			const longEnough = timeline.nowUs - this.firstMissUs >= parameters.parentLostUs;
+			if (this.missed >= parameters.parentLostPolls && longEnough) membership.loseParent();
+			return;
+		}
+		this.missed = 0;
+		if (!parent.children.has(module)) return membership.loseParent();
+		const parcel = parent.children.poll(module);
+		if (!parcel) return;
+		module.power.use("receive", airtimeUs(parcel.bytes, parameters.airByteUs), () => {
+			module.network.air.measure(parent, module);
+			if (parent.children.holdsMore(module)) this.poll();
+			parcel.arrive(module);
+		});
+	};
+}

@@ -1,0 +1,209 @@
+import type { Bytes } from "xbee-virtual/bytes";
+import type { VirtualXBee } from "xbee-virtual/module";
+import { characterUs } from "xbee-virtual/parameters";
+
+const RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
+const CTS_OFF_FREE_BYTES = 17;
+const CTS_ON_FREE_BYTES = 34;
+const BYTES_AFTER_RTS = 5;
+
+/** What a UART makes of a byte sent at another rate: nothing, or wrong bytes. Within 4 % the rates agree. */
+export function garble(byte: number, sentBaud: number, listeningBaud: number): Bytes {
+	const ratio = listeningBaud / sentBaud;
+	if (ratio > 0.96 && ratio < 1.04) return [byte];
+	// The listener samples the middle of each of its own bit times, from each falling edge that finds it ready.
+	const line = (bit: number): number => (bit < 1 ? 0 : bit < 9 ? (byte >> (Math.floor(bit) - 1)) & 1 : 1);
+	const heard: Bytes = [];
+	for (let edge = 0, ready = 0; edge < 9; edge++) {
+		if (edge < ready || line(edge) || (edge > 0 && !line(edge - 1)) || line(edge + 0.5 / ratio)) continue;
+		heard.push([0, 1, 2, 3, 4, 5, 6, 7].reduce((sum, bit) => sum | (line(edge + (bit + 1.5) / ratio) << bit), 0));
+		ready = edge + 9.5 / ratio;
+	}
+	return heard;
+}
+
+/** Bytes waiting for one direction of the serial line, each with its rate. */
+class Line {
+	private runs: { bytes: Bytes; baud: number }[] = [];
+	private index = 0;
+	length = 0;
+
+	get baud(): number {
+		return this.runs[0].baud;
+	}
+
+	add(bytes: Bytes, baud: number): void {
+		if (bytes.length > 0) this.runs.push({ bytes, baud });
+		this.length += bytes.length;
+	}
+
+	take(): number {
+		const { bytes } = this.runs[0];
+		const byte = bytes[this.index++];
+		if (this.index === bytes.length) {
+			this.runs.shift();
+			this.index = 0;
+		}
+		this.length--;
+		return byte;
+	}
+}
+
+/** The module's serial port: line timing, both buffers, and flow control. */
+export class Uart {
+	baud = 9600;
+	/** DIN is held low. */
+	breaking = false;
+	/** The input buffer is nearly full, so CTS is high. */
+	full = false;
+	private readonly module: VirtualXBee;
+	private readonly incoming = new Line();
+	private outgoing = new Line();
+	private buffer: Bytes = [];
+	private stalls = 0;
+	private sending = false;
+	private sentAfterRts = 0;
+	private heldUntilUs = 0;
+
+	constructor(module: VirtualXBee) {
+		this.module = module;
+	}
+
+	/** There is input to act on, or output that the host has not stopped. */
+	get busy(): boolean {
+		return this.sending || this.buffer.length > 0 || this.stalls > 0 || (this.outgoing.length > 0 && this.held);
+	}
+
+	get receiving(): boolean {
+		return this.incoming.length > 0;
+	}
+
+	/** Takes a value of BD. */
+	useBaud(code: number | string): void {
+		this.baud = RATES[Number(code)] ?? Number(code);
+	}
+
+	/** The host's side of DIN. */
+	write(bytes: Bytes, baud: number): void {
+		if (!(baud > 0)) throw new RangeError(`the baud rate must be above 0, not ${baud}`);
+		const idle = this.incoming.length === 0;
+		this.incoming.add(bytes, baud);
+		if (idle) this.expectByte();
+	}
+
+	send(bytes: Bytes): void {
+		this.outgoing.add(bytes, this.baud);
+		this.resume();
+	}
+
+	/** Whether a received packet of this size still fits the output buffer. One that does not is counted. */
+	accepts(byteCount: number): boolean {
+		if (this.outgoing.length + byteCount <= this.module.parameters.outputBufferBytes) return true;
+		this.module.counters.outputOverflows++;
+		return false;
+	}
+
+	/** Keeps output back, as WH does, until the time is up or the host sends a byte. */
+	hold(durationUs: number): void {
+		this.heldUntilUs = this.module.timeline.nowUs + durationUs;
+		if (durationUs > 0) this.module.after(durationUs, () => this.resume());
+	}
+
+	/** Stops reading the input buffer until the returned function is called. */
+	stall(): () => void {
+		this.stalls++;
+		return () => {
+			this.stalls--;
+			this.drain();
+		};
+	}
+
+	/** Hands buffered input to the firmware, as far as it will take it. */
+	drain(): void {
+		const { module } = this;
+		while (this.buffer.length > 0 && this.stalls === 0 && !module.transport.full) {
+			module.interpret(this.buffer.shift() as number);
+		}
+		const free = module.parameters.inputBufferBytes - this.buffer.length;
+		const full = this.full ? free < CTS_ON_FREE_BYTES : free <= CTS_OFF_FREE_BYTES;
+		if (full !== this.full) {
+			this.full = full;
+			module.pins.refresh();
+		}
+		module.sleep.update();
+	}
+
+	/** Starts the next byte on DOUT, if there is one and nothing forbids it. */
+	resume(): void {
+		const { module } = this;
+		if (this.sending || this.outgoing.length === 0 || this.held || module.sleep.state !== "awake") return;
+		const stopped = module.state === "running" && module.registers.get("D6") === 1 && module.pins.input("rts") === 1;
+		if (!stopped) this.sentAfterRts = 0;
+		else if (this.sentAfterRts++ >= BYTES_AFTER_RTS) return;
+		this.sending = true;
+		module.after(characterUs(this.outgoing.baud), this.byteSent);
+	}
+
+	stop(): void {
+		this.outgoing = new Line();
+		this.buffer = [];
+		this.stalls = this.heldUntilUs = 0;
+		this.sending = this.full = false;
+	}
+
+	private get held(): boolean {
+		return this.module.timeline.nowUs < this.heldUntilUs;
+	}
+
+	private readonly byteSent = (): void => {
+		const { module, outgoing } = this;
+		const baud = outgoing.baud;
+		const byte = outgoing.take();
+		this.sending = false;
+		if (outgoing.length > 0) this.resume();
+		else this.sentAfterRts = BYTES_AFTER_RTS;
+		if (!this.sending) module.sleep.update();
+		module.counters.bytesOut++;
+		for (const heard of module.network.faults.damage(module, byte)) {
+			for (const observer of module.network.observers) observer.onByte?.(module, "out", heard);
+			module.pins.onByte?.(heard, baud);
+		}
+	};
+
+	// The line is the host's, so these events outlive a reset of the module.
+	private expectByte(): void {
+		if (this.incoming.length > 0) this.module.timeline.after(characterUs(this.incoming.baud), this.byteArrived);
+	}
+
+	private readonly byteArrived = (): void => {
+		const { module } = this;
+		const baud = this.incoming.baud;
+		const byte = this.incoming.take();
+		this.expectByte();
+		module.counters.bytesIn++;
+		for (const damaged of module.network.faults.damage(module, byte)) {
+			for (const observer of module.network.observers) observer.onByte?.(module, "in", damaged);
+			this.receive(damaged, baud);
+		}
+	};
+
+	private receive(byte: number, baud: number): void {
+		const { module } = this;
+		const heard = this.breaking ? [] : baud === this.baud ? [byte] : garble(byte, baud, this.baud);
+		if (module.state !== "running" && module.state !== "bootloader") {
+			module.counters.bytesToStoppedRadio++;
+			if (module.state === "hung") for (const each of heard) module.api.watchForReset(each);
+		} else if (module.sleep.state !== "awake" || module.timeline.nowUs - module.sleep.wokeUs < characterUs(baud) - 1) {
+			module.counters.bytesToSleepingRadio++;
+		} else {
+			for (const each of heard) {
+				if (this.buffer.length < module.parameters.inputBufferBytes) this.buffer.push(each);
+				else module.counters.inputOverflows++;
+			}
+			this.heldUntilUs = 0;
+			module.sleep.restartIdleTimer();
+			this.resume();
+			this.drain();
+		}
+	}
+}
