@@ -29,7 +29,7 @@ interface Gap {
 	readonly from: number;
 	readonly to: number;
 	/** False for the time before the ledger first heard the node. */
-	readonly lost: boolean;
+	lost: boolean;
 }
 
 interface Session {
@@ -72,6 +72,14 @@ export class Ledger {
 		});
 		session.gaps.splice(0, session.gaps.length - MAX_GAPS);
 		return events;
+	}
+
+	/** Starts the totals again. What has been entered so far is history, and its gaps are no longer counted. */
+	settle(): void {
+		Object.assign(this.totals, { readings: 0, duplicates: 0, lost: 0, restarts: 0 });
+		for (const sessions of this.#nodes.values()) {
+			for (const { gaps } of sessions.values()) for (const gap of gaps) gap.lost = false;
+		}
 	}
 
 	#ownerOf(id: number): string {

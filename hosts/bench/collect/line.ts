@@ -8,6 +8,8 @@ export interface ReadingLine extends Reading {
 	readonly type: "reading";
 	/** The 64-bit address, as 16 upper-case hex digits. */
 	readonly node: string;
+	/** The node's NI, if the collector has heard it identify itself. */
+	readonly name?: string;
 	readonly session: number;
 	/** When it was taken, in ISO 8601 UTC, to the second. `null` when it is too old for the report to say. */
 	readonly time: string | null;

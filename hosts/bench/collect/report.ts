@@ -1,4 +1,7 @@
-/** Reads the sensor node's reports. docs/report-format.md is the specification. */
+/**
+ * Reads the sensor node's reports. docs/report-format.md is the specification.
+ * The simulator's panel runs this file on XS, so it imports nothing and uses nothing of Node.js.
+ */
 
 const MARK = 0xb0;
 const VERSION = 1;
@@ -128,29 +131,31 @@ function shortestDecimal(value: number): number | null {
 }
 
 class Cursor {
-	readonly #bytes: Buffer;
+	readonly #view: DataView;
 	#offset = 0;
 
 	constructor(bytes: Uint8Array) {
-		this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+		this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 	}
 
 	get atEnd(): boolean {
-		return this.#offset === this.#bytes.length;
+		return this.#offset === this.#view.byteLength;
 	}
 
 	unsigned(size: number, part: string): number {
-		return this.#bytes.readUIntBE(this.#advance(size, part), size);
+		let value = 0;
+		for (let at = this.#advance(size, part); at < this.#offset; at++) value = value * 256 + this.#view.getUint8(at);
+		return value;
 	}
 
 	float(part: string): number {
-		return this.#bytes.readFloatBE(this.#advance(4, part));
+		return this.#view.getFloat32(this.#advance(4, part));
 	}
 
 	#advance(size: number, part: string): number {
 		const start = this.#offset;
 		this.#offset += size;
-		if (this.#offset <= this.#bytes.length) return start;
-		throw new ReportError(`the report is cut short: its ${this.#bytes.length} bytes end in its ${part}`);
+		if (this.#offset <= this.#view.byteLength) return start;
+		throw new ReportError(`the report is cut short: its ${this.#view.byteLength} bytes end in its ${part}`);
 	}
 }
