@@ -1,0 +1,107 @@
+/** Digi's codes in words. */
+import { Status } from "xbee/at/status";
+import { formatHex } from "xbee/frame/hex";
+import { Damage, FrameType, ModemStatus, ReceiveOption, TransmitOption } from "xbee/frame/types";
+
+export type Names = Readonly<Record<number, string>>;
+
+/** A code that has no name still shows. */
+export function nameOf(names: Names, code: number, kind: string): string {
+	return names[code] ?? `${kind} ${formatHex(code, 2)}`;
+}
+
+export function flagsOf(names: Names, flags: number, kind: string): string[] {
+	return [1, 2, 4, 8, 16, 32, 64, 128].filter((bit) => flags & bit).map((bit) => nameOf(names, bit, kind));
+}
+
+const STATUSES: Names = {
+	[Status.NoMacAck]: "no MAC acknowledgement",
+	[Status.ChannelBusy]: "channel busy",
+	[Status.BadEndpoint]: "bad destination endpoint",
+	[Status.NoNetworkAck]: "no network acknowledgement",
+	[Status.NotJoined]: "not joined",
+	[Status.SelfAddressed]: "addressed to itself",
+	[Status.AddressNotFound]: "address not found",
+	[Status.RouteNotFound]: "route not found",
+	[Status.BroadcastNotRelayed]: "broadcast not relayed",
+	[Status.BadBindingIndex]: "bad binding table index",
+	[Status.OutOfResources]: "out of buffers or timers",
+	[Status.EncryptedBroadcast]: "APS encryption on a broadcast",
+	[Status.EncryptionOff]: "APS encryption with EE=0",
+	[Status.OutOfBuffers]: "out of buffers or timers",
+	[Status.PayloadTooLarge]: "payload too large",
+	[Status.CommandError]: "error",
+	[Status.UnknownCommand]: "unknown command",
+	[Status.BadParameter]: "bad parameter",
+	[Status.RemoteUnreachable]: "node not reached",
+};
+
+export function statusInWords(status: Status): string {
+	return STATUSES[status] ?? `status ${formatHex(status & 0xff, 2)}`;
+}
+
+export const FRAME_TYPES: Names = {
+	[FrameType.Command]: "AT command",
+	[FrameType.QueuedCommand]: "queued AT command",
+	[FrameType.Transmit]: "transmit",
+	[FrameType.ExplicitTransmit]: "explicit transmit",
+	[FrameType.RemoteCommand]: "remote AT command",
+	[FrameType.SourceRoute]: "source route",
+	[FrameType.CommandReply]: "AT reply",
+	[FrameType.ModemStatus]: "modem status",
+	[FrameType.TransmitStatus]: "transmit status",
+	[FrameType.Receive]: "receive",
+	[FrameType.ExplicitReceive]: "explicit receive",
+	[FrameType.Sample]: "IO sample",
+	[FrameType.SensorReading]: "sensor reading",
+	[FrameType.NodeIdentification]: "node identification",
+	[FrameType.RemoteReply]: "remote AT reply",
+	[FrameType.UpdateStatus]: "firmware update status",
+	[FrameType.RouteRecord]: "route record",
+	[FrameType.ManyToOne]: "many-to-one route request",
+};
+
+export const MODEM_STATUSES: Names = {
+	[ModemStatus.HardwareReset]: "hardware reset",
+	[ModemStatus.WatchdogReset]: "watchdog reset",
+	[ModemStatus.Joined]: "joined",
+	[ModemStatus.Left]: "left the network",
+	[ModemStatus.CoordinatorStarted]: "coordinator started",
+	[ModemStatus.KeyUpdated]: "network key updated",
+	[ModemStatus.SupplyTooHigh]: "supply too high",
+	[ModemStatus.ChangedWhileJoining]: "settings changed during a join",
+};
+
+export const TRANSMIT_OPTIONS: Names = {
+	[TransmitOption.NoRetries]: "no retries",
+	[TransmitOption.ApplyChanges]: "apply changes",
+	[TransmitOption.ApsEncryption]: "APS encryption",
+	[TransmitOption.ExtendedTimeout]: "extended timeout",
+};
+
+export const RECEIVE_OPTIONS: Names = {
+	[ReceiveOption.Acknowledged]: "acknowledged",
+	[ReceiveOption.Broadcast]: "broadcast",
+	[ReceiveOption.ApsEncrypted]: "APS encrypted",
+	[ReceiveOption.FromEndDevice]: "from an end device",
+};
+
+export const DISCOVERIES: Names = { 0x01: "address discovery", 0x02: "route discovery", 0x40: "extended timeout" };
+export const DEVICE_TYPES: Names = ["coordinator", "router", "end device"];
+export const SOURCE_EVENTS: Names = ["discovered", "button pressed", "joined", "powered up"];
+
+export const UPDATE_MESSAGES: Names = {
+	0x06: "acknowledged",
+	0x15: "refused",
+	0x40: "no MAC acknowledgement",
+	0x51: "not in its bootloader",
+	0x52: "query answered",
+};
+
+export const DAMAGES: Readonly<Record<Damage, string>> = {
+	[Damage.Noise]: "bytes outside any frame",
+	[Damage.Length]: "a frame with an impossible length",
+	[Damage.Checksum]: "a frame with a bad checksum",
+	[Damage.Truncated]: "a frame that is cut short",
+	[Damage.Malformed]: "a frame too short for its type or its contents",
+};
