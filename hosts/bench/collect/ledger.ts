@@ -4,7 +4,7 @@ import type { Reading, Report } from "./report";
 export const UNKNOWN_NODE = "FFFFFFFFFFFFFFFF";
 
 /** Far more than one coordinator serves. Beyond it, the node heard least recently is forgotten. */
-const MAX_NODES = 10_000;
+export const MAX_NODES = 10_000;
 /** A late duplicate comes from the session before; the rest is margin for a node that restarts in a loop. */
 const MAX_SESSIONS = 8;
 /** A report is overtaken by seconds at most. Beyond this, a reading from the oldest gap is taken for a duplicate. */

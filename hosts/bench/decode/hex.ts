@@ -4,7 +4,7 @@ import { forTerminal } from "../io/safe";
 // eslint-disable-next-line no-control-regex -- 1A ends a DOS file
 const WORD = /[^\s,;:|_\-{}[\]()<>"'`\u2013\u2018\u2019\u201c\u201d\u200b\ufffd\x1a]+/g;
 const PREFIX = /0x|\\x|\$/i;
-const COMMENT = /(?:#|\/\/).*|\/\*.*?(?:\*\/|$)/g;
+const COMMENT = /^```[a-z]*$|(?:#|\/\/).*|\/\*.*?(?:\*\/|$)/g;
 /** A line of `xxd`, and one of `hexdump -C`: an offset, the bytes, and the same bytes as text. */
 const DUMP = /^[\da-f]{7,8}(?:: ((?:[\da-f]{2,4} )+) .*| {2}((?:[\da-f]{2} +)+)\|.*\|\s*)$/i;
 

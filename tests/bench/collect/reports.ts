@@ -1,3 +1,6 @@
+import { readingLine } from "../../../hosts/bench/collect/line";
+import { decodeReport } from "../../../hosts/bench/collect/report";
+
 export const bytes = (hex: string) => Buffer.from(hex.replace(/\s/g, ""), "hex");
 
 /** The worked example of docs/report-format.md. Version 1 is frozen: these bytes never change. */
@@ -12,4 +15,10 @@ export function reportBytes({ session = 7, seq = 0, count = 1, interval = 300, d
 	const flags = (low ? 1 : 0) | (dropped ? 4 : 0);
 	const header = `B1 ${hex(flags, 1)} ${hex(session, 4)} ${hex(seq, 4)} ${hex(interval, 3)}`;
 	return bytes(`${header} ${dropped ? hex(dropped, 4) : ""} 0000 02 00 ${"000000 0CE4 0225".repeat(count)}`);
+}
+
+/** The line of the example's first reading, under another sequence number. */
+export function lineOf(seq: number) {
+	const report = decodeReport(EXAMPLE);
+	return readingLine("0013A20040522BAA", report, { ...report.readings[0], seq }, Date.parse("2026-03-01T12:05:00Z"));
 }
