@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import { Argument, Command, InvalidArgumentError } from "commander";
-import { build } from "./mcconfig";
+import { build, link } from "./mcconfig";
 import { nodeApp } from "./node";
 import { BuildError, type Target } from "./sdk";
 
@@ -22,13 +22,16 @@ const command = new Command("build")
 	.argument("[KEY=VALUE...]", "overrides the config in manifest.json", setting)
 	.option("--name <folder>", "the folder under build/ (default: the target)", folderName)
 	.option("--flash", "then write the image to the board on USB")
+	.option("--check", "esp32: stop at the bytecode, which needs no ESP-IDF")
 	.option("--verbose", "show each step")
-	.action((target: Target, settings: string[], { name = target, flash, verbose }) => {
+	.action((target: Target, settings: string[], { name = target, flash, check, verbose }) => {
 		if (flash && target === "sim")
 			command.error("The simulator has no flash. Open it with `npm run sim`.");
+		if (check && (flash || target !== "esp32"))
+			command.error("--check is for an ESP32 build that is not to be flashed.");
 		try {
 			const options = { ...nodeApp(target, name, settings), verbose: verbose || flash };
-			const { image, log } = build(options, flash ? "deploy" : "build");
+			const { image, log } = check ? link(options) : build(options, flash ? "deploy" : "build");
 			for (const warning of log.match(/^### warning.*/gm) ?? [])
 				console.error(warning);
 			console.log(relative(process.cwd(), image));

@@ -47,21 +47,25 @@ function folders({ target, name }: BuildOptions): { output: string; bin: string;
 	return { output, bin: within("bin", APP), tmp: within("tmp", APP), lib: within("tmp", "lib") };
 }
 
-function mcconfig(options: BuildOptions, extra: readonly string[]): string {
-	const { output } = folders(options);
-	const platform = options.target === "sim" ? DESKTOP : options.target;
-	const args = [join(output, APP, "manifest.json"), "-p", platform, "-o", output, ...extra, ...(options.settings ?? [])];
+function run(command: string, args: readonly string[], verbose = false): string {
 	const env: NodeJS.ProcessEnv = { ...process.env, PATH: join(PROJECT, "node_modules", ".bin") + delimiter + process.env.PATH };
 	// The SDK's Pico makefile has a test that only bash understands.
 	if (process.platform !== "win32")
 		env.MAKEFLAGS = "SHELL=/bin/bash";
-	const { status, stdout, stderr, error } = spawnSync("mcconfig", args, {
-		env, encoding: "utf8", maxBuffer: Infinity, stdio: options.verbose ? "inherit" : "pipe", shell: DESKTOP === "win",
+	const { status, stdout, stderr, error } = spawnSync(command, args, {
+		env, encoding: "utf8", maxBuffer: Infinity, stdio: verbose ? "inherit" : "pipe", shell: DESKTOP === "win",
 	});
 	const log = (stdout ?? "") + (stderr ?? "");
 	if (status !== 0)
-		throw new BuildError(`${log}mcconfig failed${error ? `: ${error.message}` : "."}`);
+		throw new BuildError(`${log}${command} failed${error ? `: ${error.message}` : "."}`);
 	return log;
+}
+
+function mcconfig(options: BuildOptions, extra: readonly string[]): string {
+	const { output } = folders(options);
+	const platform = options.target === "sim" ? DESKTOP : options.target;
+	const manifest = join(output, APP, "manifest.json");
+	return run("mcconfig", [manifest, "-p", platform, "-o", output, ...extra, ...(options.settings ?? [])], options.verbose);
 }
 
 /** Writes the app's manifest, has mcconfig resolve it, and returns the config that the firmware would see. */
@@ -90,6 +94,15 @@ export function prepare(options: BuildOptions): Build {
 		config = generate(options, [...options.manifests, ...further]);
 	compileTypeScript(join(tmp, "modules"));
 	return { bin, tmp, image: join(bin, IMAGES[options.target]), config, log: "" };
+}
+
+/** Goes on from `prepare` to the bytecode, preloaded and linked, for an ESP32 with no ESP-IDF at hand. */
+export function link(options: BuildOptions): Build {
+	const prepared = prepare(options);
+	const image = join(prepared.tmp, "mc.xs.c");
+	// The makefile insists on ESP-IDF, although this one target does not use it.
+	const withoutIdf = [`IDF_PATH=${prepared.tmp}`, "IDF_VERSION=none", "SDKCONFIG_H="];
+	return { ...prepared, image, log: run("make", ["-f", join(prepared.tmp, "makefile"), ...withoutIdf, image], options.verbose) };
 }
 
 function copyFolder(from: string, to: string): void {
