@@ -1,0 +1,298 @@
+import type { PinOptions } from "xbee/pins/io";
+import type { SerialOptions } from "xbee/radio/port";
+import { Random } from "xbee-virtual/random";
+import { MS, type Timeline } from "xbee-virtual/timeline";
+import type { InputPin, OutputPin, Wire } from "xbee-virtual/wire";
+import { Alarm } from "./alarm";
+import { type BoardKind, type BoardWiring, type Chip, CHIPS, type WireName } from "./chips";
+import { digitalClass } from "./digital";
+import { Gpio, type Level } from "./gpio";
+import { BoardHost } from "./host";
+import { EventLoop } from "./loop";
+import { preferBoard, runOn } from "./running";
+import { Esp32Serial } from "./serial-esp32";
+import { LinuxSerial } from "./serial-linux";
+import { PicoSerial } from "./serial-pico";
+import type { Uart, UartOptions } from "./uart";
+
+export type McuState = "booting" | "running" | "asleep";
+export type ResetCause = "reset" | "power" | "watchdog" | "exception";
+
+export interface BoardOptions {
+	timeline: Timeline;
+	/** Default `pico`. */
+	kind?: BoardKind;
+	/** The radio. Without it the pins lead nowhere. */
+	wire?: Wire;
+	/** Which pin each wire is on. By default every wire is connected. */
+	wiring?: BoardWiring;
+	/**
+	 * Called at each boot; an exception that escapes the app then restarts the board. Without it the board is
+	 * running from the start, and such an exception comes out of the timeline, where a test sees it.
+	 */
+	main?: () => unknown;
+	/** What `mc/config` holds. */
+	config?: object;
+	/** `Time.ticks` at power-up. */
+	startTicks?: number;
+	seed?: number;
+	/** Acts like an SDK from before 2026, whose outputs always start low. */
+	ignoresInitialValue?: boolean;
+	/** Replaces figures of the chip, such as `turnMs`. */
+	chip?: Partial<Chip>;
+}
+
+/** What can be seen of a board from outside. */
+export interface Probe {
+	onState?(state: McuState): void;
+	onReset?(cause: ResetCause): void;
+	onLevel?(name: WireName, level: Level): void;
+	/** Bytes for DIN. The first leaves at `startUs`, which is later than now if others are waiting. */
+	onTransmit?(bytes: Uint8Array, baud: number, startUs: number): void;
+	onReceive?(byte: number, baud: number): void;
+	onLog?(text: string): void;
+}
+
+const RADIO_INPUTS: readonly WireName[] = ["sleepRequest", "rts", "reset", "commission"] satisfies InputPin[];
+const RADIO_OUTPUTS: readonly OutputPin[] = ["onSleep", "cts", "associate"];
+const PORTS: Record<BoardKind, new (board: Board, options: UartOptions) => Uart> = {
+	pico: PicoSerial,
+	esp32: Esp32Serial,
+	linux: LinuxSerial,
+};
+
+/** One simulated MCU on a timeline, wired to a radio. */
+export class Board {
+	readonly timeline: Timeline;
+	readonly kind: BoardKind;
+	readonly chip: Chip;
+	readonly wire?: Wire;
+	readonly wiring: BoardWiring;
+	readonly config: object;
+	readonly ignoresInitialValue: boolean;
+	readonly Serial: new (options: UartOptions) => Uart;
+	readonly Digital: ReturnType<typeof digitalClass>;
+	readonly host: BoardHost;
+	probe: Probe = {};
+	state: McuState = "running";
+	/** The last exception that escaped the app. */
+	lastException: unknown;
+
+	readonly counters = {
+		boots: 0,
+		sleeps: 0,
+		exceptions: 0,
+		watchdogResets: 0,
+		/** Interrupts that found the message pool full. Each has silenced its source for good. */
+		messagesLost: 0,
+		/** Bytes from the radio that found the port's receive buffers full. */
+		bytesOverrun: 0,
+		/** Writes that threw for want of room. */
+		writesRefused: 0,
+		/** Sleeps begun while the UART was still sending. */
+		sleepsWhileSending: 0,
+	};
+
+	/** For the stand-ins: these three belong to the present run of the app. */
+	loop: EventLoop;
+	readonly uarts = new Set<Uart>();
+	readonly uartsEverOpened = new Set<number>();
+
+	readonly #main?: () => unknown;
+	readonly #gpios = new Map<number, Gpio>();
+	readonly #booted: Alarm;
+	#startTicks: number;
+
+	constructor(options: BoardOptions) {
+		this.timeline = options.timeline;
+		this.kind = options.kind ?? "pico";
+		this.chip = { ...CHIPS[this.kind], ...options.chip };
+		this.wire = options.wire;
+		this.wiring = options.wiring ?? this.chip.wiring;
+		this.config = options.config ?? {};
+		this.ignoresInitialValue = options.ignoresInitialValue ?? false;
+		this.Serial = PORTS[this.kind].bind(undefined, this);
+		this.Digital = digitalClass(this, this.chip.hasOpenDrain);
+		this.#main = options.main;
+		this.#startTicks = options.startTicks ?? 0;
+		this.#booted = new Alarm(this.timeline, () => this.#startApp());
+		this.host = new BoardHost(this, new Random(options.seed ?? 1));
+		this.loop = this.#newLoop();
+		this.host.onReset(true);
+		this.#connect();
+		if (this.#main) this.#boot();
+		preferBoard(this);
+	}
+
+	get ticks(): number {
+		return (this.#startTicks + this.loop.uptimeMs) | 0;
+	}
+
+	/** Whether bytes written to a port have yet to leave. */
+	get sending(): boolean {
+		return [...this.uarts].some((uart) => uart.unsent > 0);
+	}
+
+	/** The driver's `serial` option for this board. */
+	get serial(): SerialOptions {
+		if (this.kind === "linux") return { io: this.Serial, device: "/dev/ttyUSB0" };
+		const { transmit, receive } = this.wiring;
+		return { io: this.Serial, transmit, receive, ...(this.kind === "esp32" && { port: 1 }) };
+	}
+
+	/** The driver's option for one wire. */
+	pin(name: WireName): PinOptions {
+		return { io: this.Digital, pin: this.#pinOf(name) };
+	}
+
+	/** Runs `work` at once as this board's script. Later calls from outside any callback go to this board too. */
+	run<T>(work: () => T): T {
+		preferBoard(this);
+		return runOn(this, work);
+	}
+
+	level(name: WireName): Level {
+		return this.gpio(this.#pinOf(name)).level;
+	}
+
+	/** Drives a wire from outside, as a switch does; `undefined` lets it go. */
+	drive(name: WireName, level: Level | undefined): void {
+		this.gpio(this.#pinOf(name)).setExternal(level);
+	}
+
+	/** Holds the button down for this long, from now. */
+	press(ms = 100): void {
+		this.drive("button", 0);
+		this.timeline.after(ms * MS, () => this.drive("button", undefined));
+	}
+
+	/** Keeps the event loop busy for this long, as a slow callback does. */
+	stall(ms: number): void {
+		this.loop.stall(ms);
+	}
+
+	/** Restarts the chip. Retained memory survives every cause but `power`. */
+	reset(cause: ResetCause = "reset"): void {
+		if (cause === "watchdog") this.counters.watchdogResets++;
+		this.probe.onReset?.(cause);
+		this.host.onReset(cause === "power");
+		this.#stopApp([]);
+		for (const gpio of this.#gpios.values()) gpio.hold(undefined);
+		this.#boot();
+	}
+
+	gpio(pin: number): Gpio {
+		let gpio = this.#gpios.get(pin);
+		if (!gpio) this.#gpios.set(pin, (gpio = new Gpio()));
+		return gpio;
+	}
+
+	/** For the stand-ins: the pin, if it exists and nobody has it. */
+	freePin(pin: unknown): Gpio {
+		if (!Number.isInteger(pin) || !this.chip.hasPin(pin as number)) throw new Error("invalid pin");
+		const gpio = this.gpio(pin as number);
+		if (gpio.inUse) throw new Error("in use");
+		return gpio;
+	}
+
+	/** For the stand-ins. */
+	transmit(bytes: Uint8Array, baud: number, startUs: number): void {
+		if (bytes.length) this.probe.onTransmit?.(bytes, baud, startUs);
+		this.wire?.write(bytes, baud);
+	}
+
+	/** For the host. The pull-ups of `wakePins` stay on when all else is off. */
+	enterSleep(wakePins: readonly number[]): void {
+		this.counters.sleeps++;
+		if (this.sending) this.counters.sleepsWhileSending++;
+		if (this.chip.sleepRestartsApp) this.#stopApp(wakePins);
+		else this.loop.pause(true);
+		this.#setState("asleep");
+	}
+
+	/** For the host. */
+	leaveSleep(): void {
+		if (this.chip.sleepRestartsApp) return this.#boot();
+		this.#setState("running");
+		this.loop.pause(false);
+	}
+
+	#pinOf(name: WireName): number {
+		const pin = this.wiring[name];
+		if (pin === undefined) throw new Error(`This board has no ${name} wire`);
+		return pin;
+	}
+
+	#connect(): void {
+		const wire = this.wire;
+		for (const [name, pin] of Object.entries(this.wiring) as [WireName, number | undefined][]) {
+			if (pin === undefined) continue;
+			const gpio = this.gpio(pin);
+			const toRadio = RADIO_INPUTS.includes(name);
+			let last: Level | undefined;
+			gpio.onChange = () => {
+				const driven = gpio.driven;
+				if (driven === last) return;
+				last = driven;
+				if (toRadio) wire?.drive(name as InputPin, driven);
+				this.probe.onLevel?.(name, driven ?? (name === "led" ? 0 : 1));
+				this.host.onPinChange();
+			};
+		}
+		if (!wire) return;
+		wire.associateWired = this.wiring.associate !== undefined;
+		wire.onLevel = (name, level) => this.wiring[name] !== undefined && this.drive(name, level);
+		for (const name of RADIO_OUTPUTS) wire.onLevel(name, wire.level(name));
+		wire.onByte = (byte, baud) => {
+			this.probe.onReceive?.(byte, baud);
+			for (const uart of this.uarts) uart.receive(byte, baud);
+		};
+	}
+
+	#newLoop(): EventLoop {
+		return new EventLoop(this.timeline, this.chip, {
+			call: (script) => this.#call(script),
+			onInterrupt: (posted) => {
+				if (!posted) this.counters.messagesLost++;
+				this.host.onInterrupt();
+			},
+		});
+	}
+
+	#call(script: () => unknown): void {
+		try {
+			runOn(this, script);
+		} catch (exception) {
+			this.counters.exceptions++;
+			this.lastException = exception;
+			if (!this.#main) throw exception;
+			this.reset("exception");
+		}
+	}
+
+	#stopApp(keepPulls: readonly number[]): void {
+		this.loop.stop();
+		this.#startTicks = 0;
+		for (const uart of this.uarts) uart.close();
+		this.uartsEverOpened.clear();
+		for (const [pin, gpio] of this.#gpios) gpio.release(keepPulls.includes(pin));
+	}
+
+	#boot(): void {
+		this.#setState("booting");
+		// An app that throws at every boot must still let time pass.
+		this.#booted.set(this.timeline.nowUs + Math.max(this.chip.bootMs, 1) * MS);
+	}
+
+	#startApp(): void {
+		this.counters.boots++;
+		this.loop = this.#newLoop();
+		this.#setState("running");
+		if (this.#main) this.#call(this.#main);
+	}
+
+	#setState(state: McuState): void {
+		this.state = state;
+		this.probe.onState?.(state);
+	}
+}

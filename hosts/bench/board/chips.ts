@@ -1,0 +1,71 @@
+import type { Host, PinName } from "xbee/node/host";
+import { allowedPins as esp32Pins } from "../../esp32/pins";
+import { allowedPins as picoPins } from "../../pico/pins";
+
+/** Whose port of the Moddable SDK a board acts like. `linux` is the simulator, with a radio on a USB adapter. */
+export type BoardKind = "pico" | "esp32" | "linux";
+
+/** The node's wires, and RTS, which only a firmware update uses. */
+export type WireName = PinName | "rts";
+export type BoardWiring = Readonly<Partial<Record<WireName, number>>>;
+
+export interface Chip {
+	/** From reset, or from a sleep that restarts the app, to the call of `main`. */
+	readonly bootMs: number;
+	/** How long one callback keeps the event loop. Its effects come at the end of that time. */
+	readonly turnMs: number;
+	/** How many interrupts can wait for the event loop, the one being served included. */
+	readonly messagePool: number;
+	readonly sleepRestartsApp: boolean;
+	/** Whether `OutputOpenDrain` lets go of the line for a 1. */
+	readonly hasOpenDrain: boolean;
+	hasPin(pin: number): boolean;
+	readonly allowedPins: Host["allowedPins"];
+	/** Every wire connected: for a board that is given no wiring. */
+	readonly wiring: BoardWiring;
+}
+
+const ESP32_MISSING_PINS = [24, 28, 29, 30, 31];
+
+const ANY_PIN = Array.from({ length: 40 }, (_, pin) => pin);
+
+const LOW_PINS: BoardWiring = {
+	transmit: 4, receive: 5, sleepRequest: 6, onSleep: 7, cts: 8, reset: 9,
+	commission: 10, associate: 11, button: 15, led: 25, watch: 14, rts: 13,
+};
+
+export const CHIPS: Readonly<Record<BoardKind, Chip>> = {
+	pico: {
+		bootMs: 5,
+		turnMs: 0.5,
+		messagePool: 4,
+		sleepRestartsApp: false,
+		hasOpenDrain: false,
+		hasPin: (pin) => pin >= 0 && pin <= 29,
+		allowedPins: picoPins,
+		wiring: LOW_PINS,
+	},
+	esp32: {
+		bootMs: 250,
+		turnMs: 0.25,
+		messagePool: Infinity,
+		sleepRestartsApp: true,
+		hasOpenDrain: true,
+		hasPin: (pin) => pin >= 0 && pin <= 39 && !ESP32_MISSING_PINS.includes(pin),
+		allowedPins: esp32Pins,
+		wiring: {
+			transmit: 17, receive: 16, sleepRequest: 25, onSleep: 32, cts: 18, reset: 26,
+			commission: 27, associate: 19, button: 33, led: 2, watch: 13, rts: 14,
+		},
+	},
+	linux: {
+		bootMs: 0,
+		turnMs: 0,
+		messagePool: Infinity,
+		sleepRestartsApp: false,
+		hasOpenDrain: true,
+		hasPin: (pin) => pin >= 0,
+		allowedPins: () => ANY_PIN,
+		wiring: LOW_PINS,
+	},
+};
