@@ -50,7 +50,11 @@ export class Air {
 	/** Tries one hop, with the MAC's retries. */
 	crosses(a: VirtualXBee, b: VirtualXBee): boolean {
 		const link = a.onAir && b.onAir && this.linkBetween(a, b);
-		return link ? !this.network.random.chance(link.loss ** MAC_TRIES) : false;
+		return link ? this.survives(link) : false;
+	}
+
+	survives(link: Link): boolean {
+		return link.loss === 0 || !this.network.random.chance(link.loss ** MAC_TRIES);
 	}
 
 	/** Sets the receiver's DB. */

@@ -5,7 +5,6 @@ import type { VirtualXBee } from "xbee-virtual/module";
 import {
 	Cluster,
 	DEVICE_ENDPOINT,
-	DIGI_PROFILE,
 	Delivery,
 	type Destination,
 	type Message,
@@ -13,12 +12,12 @@ import {
 	TransmitOption,
 	UNKNOWN_16,
 	digiMessage,
+	hasOwnFrameType,
 } from "xbee-virtual/packet";
 
 /** The shortest frame of each type that the module acts on. It passes over all others in silence. */
 const SHORTEST: Readonly<Record<number, number>> = { 0x08: 4, 0x09: 4, 0x10: 14, 0x11: 20, 0x17: 15, 0x21: 14 };
 const LONGEST_SOURCE_ROUTE = 10;
-const OWN_FRAME_TYPE: readonly number[] = [Cluster.sample, Cluster.sensor, Cluster.identification];
 
 function destinationOf(frame: Bytes, options: number, radius: number): Destination {
 	return { address: toHex(frame.slice(2, 10)), address16: readBigEndian(frame, 10, 2), options, radius };
@@ -68,7 +67,11 @@ export class Api {
 		if (!(frame.length >= SHORTEST[frame[0]])) return;
 		switch (frame[0]) {
 			case 0x10:
-				return this.transmit(frame[1], destinationOf(frame, frame[13], frame[12]), digiMessage(Cluster.data, frame.slice(14)));
+				return this.transmit(
+					frame[1],
+					destinationOf(frame, frame[13], frame[12]),
+					digiMessage(Cluster.data, frame.slice(14)),
+				);
 			case 0x11:
 				return this.transmit(frame[1], destinationOf(frame, frame[19], frame[18]), {
 					sourceEndpoint: frame[12],
@@ -98,7 +101,7 @@ export class Api {
 			const addressing = [sourceEndpoint, destEndpoint, ...bigEndian(clusterId, 2), ...bigEndian(profileId, 2)];
 			this.outputFromAir([0x91, ...sourceOf(packet), ...addressing, options, ...data]);
 		} else if (destEndpoint !== 0) {
-			const type = profileId === DIGI_PROFILE && OWN_FRAME_TYPE.includes(clusterId) ? clusterId : 0x90;
+			const type = hasOwnFrameType(packet) ? clusterId : 0x90;
 			this.outputFromAir([type, ...sourceOf(packet), options, ...data]);
 		}
 	}
@@ -131,7 +134,8 @@ export class Api {
 		const { module } = this;
 		const name = toText([first, second]);
 		const reply = (status: number, value: Bytes = []): void => {
-			if (module.parameters.replyAtNewBaud && (type === 0x08 || name === "AC")) module.uart.useBaud(module.registers.pending.BD);
+			if (module.parameters.replyAtNewBaud && (type === 0x08 || name === "AC"))
+				module.uart.useBaud(module.registers.pending.BD);
 			if (frameId) this.output([0x88, frameId, first, second, status | module.parameters.statusFlags, ...value]);
 		};
 		const end = module.parameters.discoveryEndsEmpty ? (): void => reply(Status.ok) : undefined;
@@ -155,7 +159,14 @@ export class Api {
 		const message = digiMessage(Cluster.remoteCommand, [frame[1], ...frame.slice(12)], DEVICE_ENDPOINT);
 		module.transport.send(to, message, ({ delivery }) => {
 			if (!frame[1] || delivery === Delivery.success || !module.parameters.reportsRemoteFailure) return;
-			this.output([0x97, ...frame.slice(1, 10), ...bigEndian(UNKNOWN_16, 2), frame[13], frame[14], Status.transmitFailed]);
+			this.output([
+				0x97,
+				...frame.slice(1, 10),
+				...bigEndian(UNKNOWN_16, 2),
+				frame[13],
+				frame[14],
+				Status.transmitFailed,
+			]);
 		});
 	}
 

@@ -20,7 +20,10 @@ export function readLittleEndian(bytes: Bytes, start: number, width: number): nu
 }
 
 export function toHex(bytes: Bytes): string {
-	return bytes.map((byte) => (byte < 16 ? "0" : "") + byte.toString(16)).join("").toUpperCase();
+	return bytes
+		.map((byte) => (byte < 16 ? "0" : "") + byte.toString(16))
+		.join("")
+		.toUpperCase();
 }
 
 /** An odd digit counts as the low half of the first byte. */

@@ -2,6 +2,7 @@ import { type Bytes, bigEndian, fromHex, readBigEndian } from "xbee-virtual/byte
 import type { VirtualXBee } from "xbee-virtual/module";
 import { Cluster, DEVICE_ENDPOINT, type Destination, UNKNOWN_16, digiMessage, everyone } from "xbee-virtual/packet";
 import { SECOND } from "xbee-virtual/timeline";
+import { recoverTarget } from "xbee-virtual/updater";
 
 export const Status = Object.freeze({ ok: 0, error: 1, unknownCommand: 2, badParameter: 3, transmitFailed: 4 });
 
@@ -51,7 +52,9 @@ function measure(module: VirtualXBee, name: string): Bytes | undefined {
 		case "%V":
 			return bigEndian(module.io.supply, 2);
 		case "TP":
-			return variant.name === "S2" || variant.name === "S2-PRO" ? undefined : bigEndian(module.io.temperatureCelsius, 2);
+			return variant.name === "S2" || variant.name === "S2-PRO"
+				? undefined
+				: bigEndian(module.io.temperatureCelsius, 2);
 		case "VR":
 			return bigEndian(module.version, 2);
 		case "HV":
@@ -92,7 +95,8 @@ function act(module: VirtualXBee, { name, parameter, reply, remote, end }: Comma
 		case "NR":
 			if (number > 1) return refuse(Status.badParameter);
 			return ok(() => {
-				if (number === 1) module.transport.send(everyone, digiMessage(Cluster.networkReset, [], DEVICE_ENDPOINT));
+				if (number === 1)
+					module.transport.send(everyone, digiMessage(Cluster.networkReset, [], DEVICE_ENDPOINT));
 				module.leaveSoon(number === 1 ? 5 * SECOND : parameters.leaveUs);
 			});
 		case "DA":
@@ -120,6 +124,11 @@ function act(module: VirtualXBee, { name, parameter, reply, remote, end }: Comma
 		case "DN":
 			module.discovery.resolve(parameter, reply);
 			return true;
+		case "%P":
+			if (remote && number !== 0x5441) return refuse(Status.badParameter);
+			return ok(() => module.softwareReset(true));
+		case "%U":
+			return ok(() => recoverTarget(module, parameter));
 		case "DB":
 			if (parameter.length === 0) return false;
 			if (number !== 0) return refuse(Status.badParameter);

@@ -50,7 +50,12 @@ export class Discovery {
 			if (!answered) reply(status, value);
 			answered = true;
 		};
-		this.search(Cluster.resolve, name, (record) => answer(Status.ok, record.slice(0, 10)), () => answer(Status.error));
+		this.search(
+			Cluster.resolve,
+			name,
+			(record) => answer(Status.ok, record.slice(0, 10)),
+			() => answer(Status.error),
+		);
 	}
 
 	requestHeard(packet: Packet): void {
@@ -80,7 +85,10 @@ export class Discovery {
 		const sequence = (this.sequence = (this.sequence + 1) & 0xff);
 		const windowUs = registers.get("NT") * 100 * MS;
 		this.searches.set(sequence, found);
-		module.transport.send(everyone, digiMessage(clusterId, [sequence, registers.get("NT"), registers.get("NO"), ...name]));
+		module.transport.send(
+			everyone,
+			digiMessage(clusterId, [sequence, registers.get("NT"), registers.get("NO"), ...name]),
+		);
 		module.after(windowUs, () => {
 			this.searches.delete(sequence);
 			end?.();

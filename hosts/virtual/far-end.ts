@@ -34,7 +34,12 @@ export interface Answer {
 	value?: Uint8Array;
 }
 
-const SERIAL_DATA = { sourceEndpoint: DATA_ENDPOINT, destEndpoint: DATA_ENDPOINT, clusterId: Cluster.data, profileId: DIGI_PROFILE };
+const SERIAL_DATA = {
+	sourceEndpoint: DATA_ENDPOINT,
+	destEndpoint: DATA_ENDPOINT,
+	clusterId: Cluster.data,
+	profileId: DIGI_PROFILE,
+};
 
 /**
  * A perfect host for a module in API mode, usually the coordinator. It bypasses the serial line, so it is never
@@ -112,7 +117,12 @@ export class FarEnd {
 	private receive(frame: Bytes): void {
 		const explicit = frame[0] === 0x91;
 		const addressing: Addressing = explicit
-			? { sourceEndpoint: frame[11], destEndpoint: frame[12], clusterId: readBigEndian(frame, 13, 2), profileId: readBigEndian(frame, 15, 2) }
+			? {
+					sourceEndpoint: frame[11],
+					destEndpoint: frame[12],
+					clusterId: readBigEndian(frame, 13, 2),
+					profileId: readBigEndian(frame, 15, 2),
+				}
 			: { ...SERIAL_DATA, clusterId: frame[0] === 0x90 ? Cluster.data : frame[0] };
 		const packet: ReceivedPacket = {
 			...addressing,

@@ -75,7 +75,12 @@ export class Faults {
 	/** Throws the dice for one occasion. */
 	strikes(kind: FaultKind, module: VirtualXBee): boolean {
 		for (const fault of this.active) {
-			if (fault.kind === kind && this.covers(fault, module) && (kind === "outage" || this.random.chance(fault.rate))) return true;
+			if (
+				fault.kind === kind &&
+				this.covers(fault, module) &&
+				(kind === "outage" || this.random.chance(fault.rate))
+			)
+				return true;
 		}
 		return false;
 	}
@@ -84,7 +89,9 @@ export class Faults {
 	damage(module: VirtualXBee, byte: number): number[] {
 		if (!this.strikes("noise", module)) return [byte];
 		const { random } = this;
-		return [[], [byte ^ (1 << random.below(8))], [random.chance(0.25) ? 0x7e : random.below(256), byte]][random.below(3)];
+		return [[], [byte ^ (1 << random.below(8))], [random.chance(0.25) ? 0x7e : random.below(256), byte]][
+			random.below(3)
+		];
 	}
 
 	fellAsleep(module: VirtualXBee): void {

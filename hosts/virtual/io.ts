@@ -89,7 +89,9 @@ export class Io {
 			const mode = registers.get(command);
 			if (mode === ANALOG) {
 				analogMask |= 1 << line;
-				const counts = Math.round(((this.voltage(line) ?? this.externalLevel(line) * fullScale) * 1023) / fullScale);
+				const counts = Math.round(
+					((this.voltage(line) ?? this.externalLevel(line) * fullScale) * 1023) / fullScale,
+				);
 				analog.push(...bigEndian(Math.max(0, Math.min(1023, counts)), 2));
 			} else if (mode >= INPUT && mode <= OUTPUT_HIGH) {
 				digitalMask |= 1 << line;

@@ -47,7 +47,8 @@ export class Membership {
 	/** Gives a module that has not started yet the state of one that joined long ago. */
 	preset(): void {
 		const parent = this.module.role === "coordinator" ? undefined : chooseParent(this.module, undefined, false);
-		if (typeof parent === "number") throw new Error(`the module has no network to join (AI ${parent.toString(16)})`);
+		if (typeof parent === "number")
+			throw new Error(`the module has no network to join (AI ${parent.toString(16)})`);
 		this.enter(parent);
 		this.indication = 0;
 	}
@@ -89,7 +90,8 @@ export class Membership {
 		const mustLeave = changed.some((name) => ALWAYS_LEAVE.includes(name));
 		if (changed.includes("NJ")) this.module.children.restartWindow();
 		if (this.pan && (mustLeave || !this.fits())) return this.leave();
-		if (this.joined || !(mustLeave || changed.some((name) => ["ID", "SC", "DJ", "SM", "CE"].includes(name)))) return;
+		if (this.joined || !(mustLeave || changed.some((name) => ["ID", "SC", "DJ", "SM", "CE"].includes(name))))
+			return;
 		if (this.scanning) this.module.api.modemStatus(0x11);
 		this.scan();
 	}
@@ -107,7 +109,8 @@ export class Membership {
 
 	/** Takes a new 16-bit address, as after a conflict. Only nodes that hear the announcement learn of it. */
 	changeAddress(announced: boolean = true): void {
-		if (!this.joined || this.module.role === "coordinator") throw new Error("only a joined node's address can change");
+		if (!this.joined || this.module.role === "coordinator")
+			throw new Error("only a joined node's address can change");
 		this.address16 = this.freeAddress();
 		if (announced) this.announceDevice();
 	}
@@ -180,7 +183,8 @@ export class Membership {
 		const { module } = this;
 		const { modules } = module.network;
 		const pan = parent?.membership.pan ?? new Pan(module);
-		this.pan = (parent ? undefined : modules.find((other) => other.membership.pan?.sameAs(pan)))?.membership.pan ?? pan;
+		this.pan =
+			(parent ? undefined : modules.find((other) => other.membership.pan?.sameAs(pan)))?.membership.pan ?? pan;
 		this.parent = parent;
 		this.depth = parent ? parent.membership.depth + 1 : 0;
 		this.address16 = parent ? this.freeAddress() : 0;

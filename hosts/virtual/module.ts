@@ -1,4 +1,5 @@
 import { Api } from "xbee-virtual/api";
+import { Bootloader } from "xbee-virtual/bootloader";
 import { Button } from "xbee-virtual/button";
 import { bigEndian, toHex } from "xbee-virtual/bytes";
 import { Children } from "xbee-virtual/children";
@@ -16,10 +17,20 @@ import { Registers, type Settings } from "xbee-virtual/registers";
 import { Routes } from "xbee-virtual/routes";
 import { Sleep } from "xbee-virtual/sleep";
 import type { Scheduled, Timeline } from "xbee-virtual/timeline";
+import { Transparent } from "xbee-virtual/transparent";
 import { Transport } from "xbee-virtual/transport";
 import { Uart } from "xbee-virtual/uart";
 import { Upkeep } from "xbee-virtual/upkeep";
-import { type Firmware, type Role, type Variant, type VariantName, firmwareVersion, roles, variants } from "xbee-virtual/variants";
+import {
+	type Firmware,
+	type Role,
+	type Variant,
+	type VariantName,
+	describeVersion,
+	firmwareVersion,
+	roles,
+	variants,
+} from "xbee-virtual/variants";
 import type { Wire } from "xbee-virtual/wire";
 
 export interface ModuleOptions {
@@ -38,7 +49,7 @@ export interface ModuleOptions {
 
 /**
  * One XBee module. A host uses `wire`. A test also uses `counters`, `registers` (`pending`, `applied`, `saved`),
- * `io`, `power.timeUs()`, and the getters and methods down to `hang`. The rest is for the model's own parts.
+ * `io`, `power.timeUs()`, `bootloader.fault`, and the getters and methods down to `hang`. The rest is for the model's own parts.
  */
 export class VirtualXBee {
 	readonly address: string;
@@ -47,6 +58,7 @@ export class VirtualXBee {
 	readonly counters = new Counters();
 	readonly io: Io;
 	readonly power: Power;
+	readonly bootloader = new Bootloader(this);
 	registers: Registers;
 	state: "off" | "reset" | "booting" | "running" | "hung" | "bootloader" = "off";
 	role: Role;
@@ -69,15 +81,21 @@ export class VirtualXBee {
 	readonly pins = new Pins(this);
 	readonly routes = new Routes(this);
 	readonly sleep = new Sleep(this);
+	readonly transparent = new Transparent(this);
 	readonly transport = new Transport(this);
 	readonly uart = new Uart(this);
 	readonly upkeep = new Upkeep(this);
 	private imageRole: Role;
 
 	/** Use `Network.add`. */
-	constructor(network: Network, address: string, { role, firmware = "api", variant = "S2", settings }: ModuleOptions) {
+	constructor(
+		network: Network,
+		address: string,
+		{ role, firmware = "api", variant = "S2", settings }: ModuleOptions,
+	) {
 		if (!roles.includes(role)) throw new RangeError(`unknown role "${role}": use ${roles.join(", ")}`);
-		if (!variants[variant]) throw new RangeError(`unknown variant "${variant}": use ${Object.keys(variants).join(", ")}`);
+		if (!variants[variant])
+			throw new RangeError(`unknown variant "${variant}": use ${Object.keys(variants).join(", ")}`);
 		this.network = network;
 		this.timeline = network.timeline;
 		this.parameters = network.parameters;
@@ -86,7 +104,11 @@ export class VirtualXBee {
 		this.role = this.imageRole = role;
 		this.firmware = firmware;
 		this.version = firmwareVersion(this.variant, role, firmware);
-		const chosen = { CE: role === "coordinator" ? 1 : 0, SM: role === "end-device" ? 4 : 0, AP: firmware === "api" ? 1 : 0 };
+		const chosen = {
+			CE: role === "coordinator" ? 1 : 0,
+			SM: role === "end-device" ? 4 : 0,
+			AP: firmware === "api" ? 1 : 0,
+		};
 		const table = registerTable(this.variant, role, firmware === "api");
 		this.registers = new Registers(table, { ...(this.variant.unifiedVersion ? chosen : {}), ...settings });
 		this.wire = this.pins;
@@ -127,12 +149,7 @@ export class VirtualXBee {
 
 	/** Restarts it, to report this modem status: 0 for a hardware reset, 1 for the watchdog. */
 	reset(status: number = 0x00): void {
-		if (this.state === "off" || this.pins.input("reset") === 0) return;
-		if (this.boots > 1 || this.state !== "reset") this.counters.resets++;
-		this.stop("booting");
-		this.notify("reset");
-		const rescue = this.uart.breaking;
-		this.after(this.parameters.bootUs, () => this.boot(status, rescue));
+		this.restart(status, false);
 	}
 
 	/** Leaves it awake, but deaf and mute until it is reset. */
@@ -166,11 +183,14 @@ export class VirtualXBee {
 
 	/** Takes a byte from the input buffer. */
 	interpret(byte: number): void {
-		if (this.firmware === "api") this.api.interpret(byte);
+		if (this.state === "bootloader") this.bootloader.interpret(byte);
+		else if (this.firmware === "api") this.api.interpret(byte);
+		else this.transparent.interpret(byte);
 	}
 
 	apply(): void {
 		const changed = this.registers.apply();
+		if (this.state === "bootloader") return;
 		this.uart.useBaud(this.registers.get("BD"));
 		if (changed.length === 0) return;
 		this.takeUpSettings();
@@ -188,15 +208,15 @@ export class VirtualXBee {
 		this.power.use("idle", 0, () => this.apply());
 	}
 
-	leaveSoon(delayUs: number): void {
+	leaveSoon(delayUs: number, rejoin: boolean = false): void {
 		this.sleep.stayAwake(delayUs);
-		this.after(delayUs, () => this.membership.leave());
+		this.after(delayUs, () => (rejoin ? this.membership.loseParent() : this.membership.leave()));
 	}
 
-	softwareReset(): void {
+	softwareReset(intoBootloader: boolean = false): void {
 		const { softwareResetStatus, softwareResetUs } = this.parameters;
 		this.sleep.stayAwake(softwareResetUs);
-		this.after(softwareResetUs, () => this.reset(softwareResetStatus));
+		this.after(softwareResetUs, () => this.restart(softwareResetStatus, intoBootloader));
 	}
 
 	resetPinChanged(): void {
@@ -217,6 +237,34 @@ export class VirtualXBee {
 		this.refresh();
 	}
 
+	/** On an S2 the version names the role and the mode. Saved settings survive where the new image takes them. */
+	loadImage(version: number): void {
+		const old = this.registers;
+		const kind = this.variant.unifiedVersion ? undefined : describeVersion(version);
+		this.version = version;
+		if (!kind) return;
+		this.imageRole = kind.role;
+		this.registers = new Registers(registerTable(this.variant, kind.role, kind.firmware === "api"), {});
+		this.registers.inherit(old);
+	}
+
+	private restart(status: number, intoBootloader: boolean): void {
+		const { pins, uart } = this;
+		if (this.state === "off" || pins.input("reset") === 0) return;
+		if (this.boots > 1 || this.state !== "reset") this.counters.resets++;
+		this.stop("booting");
+		this.notify("reset");
+		const rescue = uart.breaking;
+		const strapped = rescue && pins.input("sleepRequest") === 0 && pins.input("rts") === 1;
+		if (!intoBootloader && !strapped && this.bootloader.imageValid) {
+			this.after(this.parameters.bootUs, () => this.boot(status, rescue));
+			return;
+		}
+		uart.baud = 115200;
+		this.state = "bootloader";
+		this.refresh();
+	}
+
 	private takeUpSettings(): void {
 		const { registers } = this;
 		const unified = this.variant.unifiedVersion !== undefined;
@@ -229,7 +277,10 @@ export class VirtualXBee {
 	private stop(state: VirtualXBee["state"]): void {
 		this.state = state;
 		this.boots++;
-		for (const part of [this.sleep, this.uart, this.transport, this.membership, this.button, this.discovery]) part.stop();
+		for (const part of [this.sleep, this.uart, this.transport, this.membership, this.button, this.discovery])
+			part.stop();
+		this.transparent.stop();
+		this.bootloader.stop();
 		this.api.forgetInput();
 		this.routes.clear();
 		this.power.stop();
@@ -242,6 +293,7 @@ export class VirtualXBee {
 		this.takeUpSettings();
 		if (rescue) this.uart.baud = 9600;
 		this.state = "running";
+		if (rescue && this.firmware === "at") this.transparent.commandMode.enter(false);
 		this.api.modemStatus(status);
 		this.children.restart();
 		this.io.configure();

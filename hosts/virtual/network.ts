@@ -51,9 +51,11 @@ export class Network {
 
 	/** Adds a module and powers it. `neighbours` are linked to it first, which a `joined` one needs if not all are in range. */
 	add(options: ModuleOptions, neighbours: readonly VirtualXBee[] = []): VirtualXBee {
-		const address = options.address?.toUpperCase() ?? `0013A200${toHex(bigEndian(0x40000001 + this.modules.length, 4))}`;
+		const address =
+			options.address?.toUpperCase() ?? `0013A200${toHex(bigEndian(0x40000001 + this.modules.length, 4))}`;
 		if (!/^[0-9A-F]{16}$/.test(address)) throw new RangeError(`the address "${address}" is not 16 hex digits`);
-		if (this.modules.some((other) => other.address === address)) throw new RangeError(`the address ${address} is taken`);
+		if (this.modules.some((other) => other.address === address))
+			throw new RangeError(`the address ${address} is taken`);
 		const module = new VirtualXBee(this, address, options);
 		for (const neighbour of neighbours) this.link(module, neighbour);
 		if (options.joined ?? module.role === "coordinator") module.startJoined();
@@ -80,7 +82,8 @@ export class Network {
 	find(asker: VirtualXBee, address16: number): VirtualXBee | undefined {
 		const { pan } = asker.membership;
 		return this.modules.find(
-			({ membership, state }) => membership.address16 === address16 && membership.pan === pan && (address16 !== 0 || state !== "off"),
+			({ membership, state }) =>
+				membership.address16 === address16 && membership.pan === pan && (address16 !== 0 || state !== "off"),
 		);
 	}
 }

@@ -98,6 +98,12 @@ export function isBroadcast(packet: Packet): boolean {
 	return (packet.options & 0x02) !== 0;
 }
 
+/** Samples and node records, which with AO=0 come in a frame whose type is their cluster. */
+export function hasOwnFrameType({ clusterId, profileId }: Message): boolean {
+	const clusters: number[] = [Cluster.sample, Cluster.sensor, Cluster.identification];
+	return profileId === DIGI_PROFILE && clusters.includes(clusterId);
+}
+
 export function failure(delivery: number): Outcome {
 	return { address16: FAILED_16, retries: 0, delivery, discovery: 0 };
 }

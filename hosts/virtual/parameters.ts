@@ -34,6 +34,8 @@ export const timing = Object.freeze({
 	orphanScanUs: 150_000,
 	/** An address or route discovery that succeeds. */
 	discoveryUs: 150_000,
+	/** The bootloader writing one block. */
+	blockWriteUs: 8_000,
 });
 
 /** What the manual leaves open, with the answer that the model gives unless told otherwise. */
@@ -79,6 +81,11 @@ export const unconfirmed = Object.freeze({
 	/** Each half of a blink of the AI code, and of the fast blinking that identifies a node. */
 	codeBlinkUs: 150_000 as number,
 	identifyBlinkUs: 50_000 as number,
+	/** Whether command mode takes several commands on a line, and prints values at their full width. */
+	commandsChain: true as boolean,
+	printsLeadingZeros: false as boolean,
+	/** Whether the bootloader checks the records and the CRC of an image, or only its first tag. */
+	bootloaderChecksImage: true as boolean,
 	routingTableSize: 40 as number,
 	/** Whether FR still gets through to a module that has hung. */
 	hungRadioTakesFR: true as boolean,

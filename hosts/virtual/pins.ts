@@ -138,6 +138,8 @@ export class Pins implements Wire {
 		const blinking = this.listener && this.watchesAssociate && module.registers.get("D5") === 1 && this.blinking();
 		if (!blinking) return;
 		const { startUs, halfPeriodUs } = blinking;
-		this.toggle = module.after(halfPeriodUs - ((module.timeline.nowUs - startUs) % halfPeriodUs), () => this.refresh());
+		this.toggle = module.after(halfPeriodUs - ((module.timeline.nowUs - startUs) % halfPeriodUs), () =>
+			this.refresh(),
+		);
 	}
 }

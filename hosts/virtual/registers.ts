@@ -4,11 +4,13 @@ import type { Register, Value } from "xbee-virtual/register-table";
 /** Register values by name. A string is hex digits, except for NI: `{ ID: "2234", SM: 1, NI: "shed" }`. */
 export type Settings = Readonly<Record<string, Value>>;
 
+/** The commands whose parameter is text. */
+export const TEXT_COMMANDS: readonly string[] = ["NI", "ND", "DN"];
 const NOT_SAVED = ["II", "DJ"];
 
 /** The parameter of an AT command that writes `value`. */
 export function encodeSetting(name: string, value: Value): Bytes {
-	if (typeof value === "string" && ["NI", "ND", "DN"].includes(name)) return fromText(value);
+	if (typeof value === "string" && TEXT_COMMANDS.includes(name)) return fromText(value);
 	const digits = typeof value === "number" ? value.toString(16) : value;
 	if (!/^[0-9a-f]+$/i.test(digits)) throw new RangeError(`${name} must be a whole number or hex digits`);
 	return fromHex(digits);
@@ -64,7 +66,8 @@ export class Registers {
 	set(settings: Settings): void {
 		for (const [name, value] of Object.entries(settings)) {
 			if (!this.has(name)) throw new RangeError(`this firmware has no writable register ${name}`);
-			if (!this.write(name, encodeSetting(name, value))) throw new RangeError(`the value for ${name} is out of range`);
+			if (!this.write(name, encodeSetting(name, value)))
+				throw new RangeError(`the value for ${name} is out of range`);
 		}
 	}
 
@@ -85,6 +88,15 @@ export class Registers {
 	load(): void {
 		this.pending = { ...this.saved };
 		this.applied = { ...this.saved };
+	}
+
+	/** Takes over what was saved under another image, as far as it differs from that image's defaults and is allowed. */
+	inherit(old: Registers): void {
+		for (const [name, value] of Object.entries(old.saved)) {
+			if (this.has(name) && value !== old.table[name].initial) this.write(name, encodeSetting(name, value));
+		}
+		this.save();
+		this.apply();
 	}
 
 	restoreDefaults(): void {

@@ -25,7 +25,8 @@ export function chooseParent(module: VirtualXBee, former: Pan | undefined, rejoi
 		({ parent: { children } }) => module.role === "router" || children.has(module) || children.freeSlots > 0,
 	);
 	if (roomy.length === 0) return 0x24;
-	const turn = (pan: Pan): number => (rejoin && pan === former ? -1 : (pan.channel - (former?.channel ?? 10) + 15) % 16);
+	const turn = (pan: Pan): number =>
+		rejoin && pan === former ? -1 : (pan.channel - (former?.channel ?? 10) + 15) % 16;
 	const loss = (parent: VirtualXBee): number => air.linkBetween(module, parent)?.loss ?? 1;
 	roomy.sort(
 		(a, b) =>

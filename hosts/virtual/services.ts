@@ -12,6 +12,8 @@ import {
 	senderOf,
 } from "xbee-virtual/packet";
 import { SECOND } from "xbee-virtual/timeline";
+import { serveUpdate } from "xbee-virtual/updater";
+import { serveZdo } from "xbee-virtual/zdo";
 
 /** On the air a remote command is: frame ID, options, name, parameter. Its reply is: frame ID, name, status, value. */
 function runRemoteCommand(module: VirtualXBee, packet: Packet): void {
@@ -55,6 +57,13 @@ function serveDigi(module: VirtualXBee, packet: Packet): boolean {
 		case Cluster.networkReset:
 			module.leaveSoon(5 * SECOND);
 			return true;
+		case Cluster.updateNeighbour:
+		case Cluster.updateRemote:
+			serveUpdate(module, packet);
+			return true;
+		case Cluster.updateReply:
+			module.api.updateStatus(packet);
+			return true;
 		case Cluster.identification:
 			module.pins.blinkIdentify();
 			return false;
@@ -67,5 +76,7 @@ function serveDigi(module: VirtualXBee, packet: Packet): boolean {
 export function dispatch(module: VirtualXBee, packet: Packet): void {
 	const digi = packet.profileId === DIGI_PROFILE && [DATA_ENDPOINT, DEVICE_ENDPOINT].includes(packet.destEndpoint);
 	if (digi && serveDigi(module, packet)) return;
-	module.api.received(packet);
+	if (packet.destEndpoint === 0 && packet.profileId === 0 && serveZdo(module, packet)) return;
+	if (module.firmware === "api") module.api.received(packet);
+	else module.transparent.received(packet);
 }

@@ -63,12 +63,18 @@ export class Sleep {
 			return;
 		}
 		const untilUs = byPin || this.heldUntilUs > this.idleUntilUs ? this.heldUntilUs : this.idleUntilUs;
-		const busy = module.power.busy || module.uart.busy || module.transport.busy || (!byPin && module.uart.receiving);
+		const busy =
+			module.power.busy ||
+			module.uart.busy ||
+			module.transport.busy ||
+			module.transparent.busy ||
+			(!byPin && module.uart.receiving);
 		if (heldAwake || busy) {
 			this.settling = false;
 		} else if (untilUs > module.timeline.nowUs) {
 			this.settling = false;
-			if (!this.timer?.action || this.timer.atUs > untilUs) this.setTimer(untilUs - module.timeline.nowUs, this.recheck);
+			if (!this.timer?.action || this.timer.atUs > untilUs)
+				this.setTimer(untilUs - module.timeline.nowUs, this.recheck);
 		} else if (!this.settling) {
 			this.settling = true;
 			this.setTimer(module.parameters.sleepUs, this.recheck);

@@ -3,6 +3,7 @@ import type { VirtualXBee } from "xbee-virtual/module";
 import {
 	BROADCAST,
 	COORDINATOR,
+	Cluster,
 	Delivery,
 	type Destination,
 	type Message,
@@ -18,7 +19,7 @@ import { dispatch } from "xbee-virtual/services";
 import { Unicast } from "xbee-virtual/unicast";
 
 const LARGEST_MESSAGE = 255;
-const BROADCAST_EXTRA_BYTES = 8;
+const LOCAL_UPDATE: readonly number[] = [Cluster.updateNeighbour, Cluster.updateReply];
 
 /** Where messages enter and leave a module's network stack. */
 export class Transport {
@@ -42,6 +43,11 @@ export class Transport {
 		return 84 - (this.module.registers.get("EE") ? 18 : 0) - (options & TransmitOption.encrypt ? 9 : 0);
 	}
 
+	/** The payload of a broadcast, which is never fragmented. */
+	get broadcastLimit(): number {
+		return this.payloadLimit(0) + 8;
+	}
+
 	/** `done` is called once, unless the module resets first. */
 	send(to: Destination, message: Message, done?: (outcome: Outcome) => void): void {
 		const { module } = this;
@@ -50,14 +56,18 @@ export class Transport {
 			done?.(outcome);
 		};
 		module.counters.transmissions++;
-		const broadcast = to.address === BROADCAST || (to.address === UNKNOWN && [0xfffc, 0xfffd, 0xffff].includes(to.address16));
+		const broadcast =
+			to.address === BROADCAST || (to.address === UNKNOWN && [0xfffc, 0xfffd, 0xffff].includes(to.address16));
 		const refusal = this.refusal(to.options ?? 0, message, broadcast);
 		if (refusal) return finish(failure(refusal));
 		if (broadcast) return this.broadcast(to, message, finish);
 		const toCoordinator = to.address === COORDINATOR && module.role === "coordinator";
 		if (toCoordinator || to.address === module.address || to.address16 === module.membership.address16) {
-			// A stack answers its own ZDO requests.
-			const loops = message.profileId === 0 || (toCoordinator && module.parameters.coordinatorHearsItself);
+			// A stack answers its own ZDO requests, and can be the updater for its own host.
+			const loops =
+				message.profileId === 0 ||
+				LOCAL_UPDATE.includes(message.clusterId) ||
+				(toCoordinator && module.parameters.coordinatorHearsItself);
 			if (!loops) return finish(failure(Delivery.selfAddressed));
 			module.after(module.parameters.hopUs, () => this.receive(this.packet(message, 0x01)));
 			return finish({ ...failure(Delivery.success), address16: module.membership.address16 });
@@ -86,7 +96,12 @@ export class Transport {
 
 	packet(message: Message, options: number): Packet {
 		const { membership, role } = this.module;
-		return { ...message, sender: this.module, source16: membership.address16, options: options | (role === "end-device" ? 0x40 : 0) };
+		return {
+			...message,
+			sender: this.module,
+			source16: membership.address16,
+			options: options | (role === "end-device" ? 0x40 : 0),
+		};
 	}
 
 	receive(packet: Packet): void {
@@ -113,7 +128,7 @@ export class Transport {
 		if (!membership.joined) return Delivery.notJoined;
 		if (options & TransmitOption.encrypt && broadcast) return Delivery.encryptedBroadcast;
 		if (options & TransmitOption.encrypt && !registers.get("EE")) return Delivery.encryptionOff;
-		return data.length > (broadcast ? this.payloadLimit(0) + BROADCAST_EXTRA_BYTES : LARGEST_MESSAGE) ? Delivery.tooLarge : 0;
+		return data.length > (broadcast ? this.broadcastLimit : LARGEST_MESSAGE) ? Delivery.tooLarge : 0;
 	}
 
 	private broadcast(to: Destination, message: Message, done: (outcome: Outcome) => void): void {
@@ -129,7 +144,9 @@ export class Transport {
 		const { parent, poller } = module.membership;
 		if (module.role !== "end-device") return module.network.air.flood(module, radius);
 		if (!parent || !poller.parentAnswers()) return new Map();
-		return new Map([...module.network.air.flood(parent, radius - 1)].map(([node, path]) => [node, [module, ...path]]));
+		return new Map(
+			[...module.network.air.flood(parent, radius - 1)].map(([node, path]) => [node, [module, ...path]]),
+		);
 	}
 
 	private spread(message: Message, radius: number, toSleepers: boolean, sent?: () => void): void {

@@ -137,7 +137,8 @@ export class Uart {
 	resume(): void {
 		const { module } = this;
 		if (this.sending || this.outgoing.length === 0 || this.held || module.sleep.state !== "awake") return;
-		const stopped = module.state === "running" && module.registers.get("D6") === 1 && module.pins.input("rts") === 1;
+		const stopped =
+			module.state === "running" && module.registers.get("D6") === 1 && module.pins.input("rts") === 1;
 		if (!stopped) this.sentAfterRts = 0;
 		else if (this.sentAfterRts++ >= BYTES_AFTER_RTS) return;
 		this.sending = true;
@@ -193,7 +194,10 @@ export class Uart {
 		if (module.state !== "running" && module.state !== "bootloader") {
 			module.counters.bytesToStoppedRadio++;
 			if (module.state === "hung") for (const each of heard) module.api.watchForReset(each);
-		} else if (module.sleep.state !== "awake" || module.timeline.nowUs - module.sleep.wokeUs < characterUs(baud) - 1) {
+		} else if (
+			module.sleep.state !== "awake" ||
+			module.timeline.nowUs - module.sleep.wokeUs < characterUs(baud) - 1
+		) {
 			module.counters.bytesToSleepingRadio++;
 		} else {
 			for (const each of heard) {

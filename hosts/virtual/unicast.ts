@@ -83,7 +83,8 @@ export class Unicast {
 		const { registers } = module;
 		const target = this.target();
 		const knownSleeper =
-			target?.role === "end-device" && (module.routes.addresses.has(target.address) || module.children.has(target));
+			target?.role === "end-device" &&
+			(module.routes.addresses.has(target.address) || module.children.has(target));
 		const extended = knownSleeper || (this.options & TransmitOption.extendedTimeout) !== 0;
 		if (extended) this.discovery |= 0x40;
 		this.timer?.cancel();
@@ -143,7 +144,8 @@ export class Unicast {
 			this.parcel ??= {
 				bytes,
 				arrive: (target) => {
-					if (target === target.membership.pan?.collector) target.api.routeRecord(packet, this.path.slice(1, -1));
+					if (target === target.membership.pan?.collector)
+						target.api.routeRecord(packet, this.path.slice(1, -1));
 					this.acknowledge(target);
 					target.transport.receive(packet);
 				},

@@ -29,7 +29,12 @@ export class Upkeep {
 		const { membership, network, registers, role } = this.module;
 		if (changed.includes("NW")) this.heardCoordinator();
 		if (changed.includes("AR")) this.requestRoutes();
-		if (changed.includes("NK") && role === "coordinator" && membership.pan?.encrypted && registers.get("EO") & 0x02) {
+		if (
+			changed.includes("NK") &&
+			role === "coordinator" &&
+			membership.pan?.encrypted &&
+			registers.get("EO") & 0x02
+		) {
 			const members = network.modules.filter((node) => node.membership.pan === membership.pan);
 			for (const node of members) node.after(SECOND, () => node.api.modemStatus(0x07));
 		}

@@ -27,7 +27,15 @@ export const variants: Readonly<Record<VariantName, Variant>> = {
 /** In the order of Digi's device type codes. */
 export const roles: readonly Role[] = ["coordinator", "router", "end-device"];
 
+const IMAGES = [0x2070, 0x2270, 0x2870];
+
+/** The role and mode of an S2 image; nothing if it is not a ZB one. */
+export function describeVersion(version: number): { role: Role; firmware: Firmware } | undefined {
+	const role = roles[IMAGES.indexOf((version & 0xfe00) | 0x70)];
+	return role && { role, firmware: version & 0x100 ? "api" : "at" };
+}
+
 /** VR of the image for a role and a mode. */
 export function firmwareVersion(variant: Variant, role: Role, firmware: Firmware): number {
-	return variant.unifiedVersion ?? [0x2070, 0x2270, 0x2870][roles.indexOf(role)] + (firmware === "api" ? 0x100 : 0);
+	return variant.unifiedVersion ?? IMAGES[roles.indexOf(role)] + (firmware === "api" ? 0x100 : 0);
 }
