@@ -138,8 +138,8 @@ export class Pins implements Wire {
 		const blinking = this.listener && this.watchesAssociate && module.registers.get("D5") === 1 && this.blinking();
 		if (!blinking) return;
 		const { startUs, halfPeriodUs } = blinking;
-		this.toggle = module.after(halfPeriodUs - ((module.timeline.nowUs - startUs) % halfPeriodUs), () =>
-			this.refresh(),
-		);
+		// Rounded up, so that a clock with fractions of a microsecond cannot stop just short of the edge.
+		const delayUs = Math.ceil(halfPeriodUs - ((module.timeline.nowUs - startUs) % halfPeriodUs));
+		this.toggle = module.after(delayUs, () => this.refresh());
 	}
 }

@@ -37,7 +37,7 @@ function serveDigi(module: VirtualXBee, packet: Packet): boolean {
 			if (packet.data.length >= 4) runRemoteCommand(module, packet);
 			return true;
 		case Cluster.remoteReply:
-			module.api.remoteReply(packet);
+			if (packet.data.length >= 4) module.api.remoteReply(packet);
 			return true;
 		case Cluster.loopback:
 			if (packet.echo) return false;
