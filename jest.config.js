@@ -20,8 +20,9 @@ const suite = (displayName, testMatch, ignored = []) => ({
 module.exports = {
 	testTimeout: 120_000,
 	projects: [
-		suite("node", "<rootDir>/tests/**/*.test.ts", ["<rootDir>/tests/pico/", "<rootDir>/tests/sim/"]),
+		suite("node", "<rootDir>/tests/**/*.test.ts", ["<rootDir>/tests/(pico|sim|package)/"]),
 		suite("pico", "<rootDir>/tests/pico/**/*.test.ts"),
+		suite("package", "<rootDir>/tests/package/*.test.ts"),
 		suite("sim", "<rootDir>/tests/sim/**/*.test.ts"),
 	],
 };
