@@ -34,11 +34,18 @@ export function parseAddress(text: string): Address {
 	if (name === "coordinator") return coordinator;
 	if (name === "broadcast") return broadcast;
 
+	let digits = "";
+	let startsGroup = true;
+	for (let i = 0; i < name.length; i++) {
+		const separates = " :-,\t\u00a0".includes(name[i]);
+		if (startsGroup && name.startsWith("0x", i)) i++;
+		else if (!separates) digits += name[i];
+		startsGroup = separates;
+	}
+	// Digi's tools print SH without its leading zeros. Any other short address has lost a digit, and is not guessed at.
+	if (digits.length === 14 && digits.startsWith("13a2")) digits = `00${digits}`;
 	const bytes = new Uint8Array(8);
-	// Digi's tools print SH without its leading zeros, which leaves 14 digits.
-	const length = writeHex(bytes, 0, name);
-	if (length === 7 && bytes[0] === 0x13 && bytes[1] === 0xa2) bytes.copyWithin(1, 0)[0] = 0;
-	else if (length !== 8)
+	if (digits.length !== 16 || writeHex(bytes, 0, digits) !== 8)
 		throw new RangeError(`"${text}" is not an address: give 16 hex digits, coordinator or broadcast`);
 	return { high: readNumber(bytes, 0, 4), low: readNumber(bytes, 4, 8) };
 }

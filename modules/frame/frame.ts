@@ -170,7 +170,8 @@ export class Frame {
 			const at = (this.layout >> Field.Address & 0xff) + 10;
 			return readNumber(this.bytes, at + start, at + end);
 		}
-		return type === FrameType.Transmit || (type >= FrameType.Receive && type <= FrameType.NodeIdentification) ? implied : -1;
+		const received = type >= FrameType.Receive && type <= FrameType.NodeIdentification && this.known;
+		return received || type === FrameType.Transmit ? implied : -1;
 	}
 
 	/** The data as an unsigned number of any width; its low 32 bits if it is wider. */

@@ -58,12 +58,12 @@ export class Sample {
 
 	/** The level of DIO`line`, or -1 if it was not sampled. */
 	digital(line: number): number {
-		return line < 16 && this.digitalMask >> line & 1 ? this.levels >> line & 1 : -1;
+		return (line & 15) === line && this.digitalMask >> line & 1 ? this.levels >> line & 1 : -1;
 	}
 
 	/** The count on AD`channel`, or -1 if it was not sampled. */
 	raw(channel: number): number {
-		return channel < 8 && this.analogMask >> channel & 1 ? this.counts[channel] : -1;
+		return (channel & 7) === channel && this.analogMask >> channel & 1 ? this.counts[channel] : -1;
 	}
 
 	/** The same in whole millivolts. */

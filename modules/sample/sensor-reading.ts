@@ -41,7 +41,7 @@ export class SensorReading {
 
 	/** In percent. */
 	get relativeHumidity(): number {
-		return (this.volts(3) / this.volts(2) - 0.16) / 0.0062;
+		return this.counts[2] ? (this.volts(3) / this.volts(2) - 0.16) / 0.0062 : NaN;
 	}
 
 	/** In percent, corrected for the temperature. */
