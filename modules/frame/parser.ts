@@ -158,7 +158,7 @@ export class FrameParser {
 	 */
 	private findSwallowed(): number {
 		const { bytes, delivered, end } = this;
-		for (let start = Framing.Overhead; start < delivered; start++) {
+		for (let start = 2; start < delivered; start++) {
 			let at = start;
 			while (at < delivered && bytes[at] === Framing.Delimiter) {
 				const length = bytes[at + 1] << 8 | (at + 2 < end ? bytes[at + 2] : 1);
