@@ -1,11 +1,15 @@
 /**
  * What a scenario imports. A scenario is any file in ../scenarios, and runs on XS, so it cannot use Node.js or Jest:
  *
- *     const { network, xbee } = joinedDriver();              // start-up, which may allocate
- *     metered(() => { … send, break things, run the clock … });
- *     witness("timeouts", timeouts);                          // proof that the path was taken
+ *     const { xbee, done, run, seen } = joinedDriver();   // from ./driver; start-up may allocate
+ *     metered(() => {
+ *         xbee.send(coordinator, payload, done);
+ *         run(1);
+ *     });
+ *     seen.witness(`status ${Status.Ok}`);                // proof that the path was taken
  *
- * It passes if no line of firmware allocates inside `metered`, and every witness holds.
+ * It passes if no line of firmware allocates inside `metered`, and every witness holds. To run it alone:
+ * `npm test -- tests/xs -t NAME`. A failure lists each line that allocated.
  */
 
 declare function setMetering(on: boolean): void;
@@ -41,6 +45,10 @@ export class Tally {
 
 	of(what: string): number {
 		return this.#counts.get(what) ?? 0;
+	}
+
+	clear(): void {
+		this.#counts.clear();
 	}
 
 	/** Each of these has to have happened. */
