@@ -1,4 +1,5 @@
 import { hexDigit } from "xbee/frame/hex";
+import { codeAt, commandCode, indexIn } from "xbee/frame/text";
 
 /*
  * What each command takes: spans of hex, `#` and the most bytes, `$` for a name, or nothing.
@@ -29,8 +30,8 @@ const enum Char {
 
 /** Where the command's range starts in the table, or -1 if it is not there. */
 function find(name: string): number {
-	const at = name.length === 2 ? table.indexOf(name) : -1;
-	return at >= 0 && table.charCodeAt(at + 2) === Char.Equals ? at + 3 : -1;
+	const at = commandCode(name) >= 0 ? indexIn(table, name) : -1;
+	return at >= 0 && codeAt(table, at + 2) === Char.Equals ? at + 3 : -1;
 }
 
 export function isCommand(name: string): boolean {
@@ -57,7 +58,7 @@ export function isKey(name: string): boolean {
 export function inRange(name: string, value: number, width: number): boolean {
 	let at = find(name);
 	if (at < 0) return true;
-	const kind = table.charCodeAt(at);
+	const kind = codeAt(table, at);
 	if (kind === Char.Space) return false;
 	if (kind === Char.Bytes) {
 		value = width;
@@ -68,7 +69,7 @@ export function inRange(name: string, value: number, width: number): boolean {
 	let low = kind === Char.Bytes ? 0 : -1;
 	let number = 0;
 	for (;;) {
-		const code = table.charCodeAt(at++);
+		const code = codeAt(table, at++);
 		if (code === Char.Dash) low = number;
 		else if (code !== Char.Comma && code !== Char.Space) {
 			number = number * 16 + hexDigit(code);
@@ -86,7 +87,7 @@ export function describeRange(name: string): string {
 	const at = find(name);
 	if (at < 0) return "at most 32 bytes of hex";
 	const range = table.slice(at, table.indexOf(" ", at));
-	switch (table.charCodeAt(at)) {
+	switch (codeAt(table, at)) {
 		case Char.Space: return "no value";
 		case Char.Name: return "1 to 20 printable ASCII characters";
 		case Char.Bytes: return `at most ${2 * parseInt(range.slice(1), 16)} hex digits`;

@@ -2,6 +2,7 @@ import type { Value } from "xbee/at/commands";
 import { describeRange, inRange, isKey, takesText } from "xbee/at/ranges";
 import { readNumber } from "xbee/frame/address";
 import { formatHex, writeHex } from "xbee/frame/hex";
+import { codeAt } from "xbee/frame/text";
 import { writeBytes, writeNumber } from "xbee/frame/writer";
 
 export const enum Values {
@@ -21,9 +22,8 @@ export function writeValue(out: Uint8Array, at: number, name: string, value: Val
 }
 
 function writeName(out: Uint8Array, at: number, value: Value): number {
-	if (typeof value !== "string" || value.length > 20) return -1;
-	for (let i = 0; i < value.length; i++) {
-		const code = value.charCodeAt(i);
+	if (typeof value !== "string" || codeAt(value, 20) >= 0) return -1;
+	for (let i = 0, code: number; (code = codeAt(value, i)) >= 0; i++) {
 		if (code < 0x20 || code > 0x7e) return -1;
 		out[at++] = code;
 	}

@@ -1,3 +1,5 @@
+import { codeAt } from "xbee/frame/text";
+
 /** The value of a hex digit's character code, or -1. */
 export function hexDigit(code: number): number {
 	if (code >= 0x30 && code <= 0x39) return code - 0x30;
@@ -15,10 +17,9 @@ export function writeHex(out: Uint8Array, at: number, text: string): number {
 	for (let pass = 0; pass < 2; pass++) {
 		let byte = 0;
 		let startsGroup = true;
-		for (let i = 0; i < text.length; i++) {
-			const code = text.charCodeAt(i);
+		for (let i = 0, code: number; (code = codeAt(text, i)) >= 0; i++) {
 			const separates = code === 0x20 || code === 0x3a;
-			if (startsGroup && code === 0x30 && (text.charCodeAt(i + 1) | 0x20) === 0x78) i++;
+			if (startsGroup && code === 0x30 && (codeAt(text, i + 1) | 0x20) === 0x78) i++;
 			else if (!separates) {
 				const digit = hexDigit(code);
 				if (digit < 0) return -1;

@@ -4,6 +4,7 @@
  */
 import { type Address, Address16 } from "xbee/frame/address";
 import { sumFrame } from "xbee/frame/checksum";
+import { commandCode } from "xbee/frame/text";
 import { Digi, FrameType, Framing, TransmitOption } from "xbee/frame/types";
 
 export interface TransmitFields {
@@ -51,7 +52,8 @@ function writeAddressed(out: Uint8Array, type: FrameType, frameId: number, to: A
 
 /** A local or remote AT command, up to its parameter. A queued write stays pending until changes are applied. */
 export function writeCommand(out: Uint8Array, frameId: number, name: string, queue: boolean, remote?: Address): number {
-	if (typeof name !== "string" || name.length !== 2) throw new RangeError(`"${name}" is not an AT command: it takes two characters`);
+	const code = commandCode(name);
+	if (code < 0) throw new RangeError(`"${name}" is not an AT command: it takes two characters`);
 	let at = 5;
 	if (remote) {
 		at = writeAddressed(out, FrameType.RemoteCommand, frameId, remote);
@@ -61,8 +63,8 @@ export function writeCommand(out: Uint8Array, frameId: number, name: string, que
 		out[3] = queue ? FrameType.QueuedCommand : FrameType.Command;
 		out[4] = frameId;
 	}
-	out[at++] = name.charCodeAt(0);
-	out[at++] = name.charCodeAt(1);
+	out[at++] = code >> 8;
+	out[at++] = code;
 	return at;
 }
 

@@ -1,0 +1,22 @@
+/*
+ * XS wraps a string in an object to read any property of it, so `text.length` and `text.charCodeAt(i)` allocate.
+ * Handing the string to the method as its `this` does not.
+ */
+
+/** The code of a character, or -1 past the end. */
+export function codeAt(text: string, index: number): number {
+	const code = String.prototype.charCodeAt.call(text, index);
+	return code >= 0 ? code : -1;
+}
+
+export function indexIn(text: string, part: string): number {
+	return String.prototype.indexOf.call(text, part);
+}
+
+/** A name of two characters as one number, the first in the high byte; or -1 for anything else. */
+export function commandCode(name: string): number {
+	if (typeof name !== "string" || codeAt(name, 2) >= 0) return -1;
+	const first = codeAt(name, 0);
+	const second = codeAt(name, 1);
+	return (first | second) >>> 7 ? -1 : first << 8 | second;
+}
