@@ -11,10 +11,10 @@ export interface DigitalPin {
 export interface DigitalClass {
 	// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each port has options of its own
 	new (options: any): DigitalPin;
-	readonly Input: number;
-	readonly InputPullUp: number;
-	readonly Output: number;
-	readonly OutputOpenDrain: number;
+	readonly Input: unknown;
+	readonly InputPullUp: unknown;
+	readonly Output: unknown;
+	readonly OutputOpenDrain: unknown;
 	readonly Rising: number;
 	readonly Falling: number;
 }
@@ -27,13 +27,13 @@ export interface PinOptions {
 }
 
 /** `onEdge`, if given, runs after one or more edges of either kind. */
-export function openInput(options: PinOptions, mode: number, onEdge?: () => void): DigitalPin {
+export function openInput(options: PinOptions, mode: unknown, onEdge?: () => void): DigitalPin {
 	const io = options.io;
 	return new io(onEdge ? { mode, ...options, edge: io.Rising | io.Falling, onReadable: onEdge } : { mode, ...options });
 }
 
 /** An output starts low unless it is told otherwise, and low is a button press or a reset to the radio. */
-export function openOutput(options: PinOptions, mode: number, initialValue: 0 | 1): DigitalPin {
+export function openOutput(options: PinOptions, mode: unknown, initialValue: 0 | 1): DigitalPin {
 	const pin = new options.io({ mode, ...options, initialValue });
 	pin.write(initialValue);
 	return pin;

@@ -21,5 +21,7 @@ export interface SerialOptions {
 	readonly baud?: number;
 	/** The path of a desktop port. Such a port has no reads into a view, so the driver allocates on it. */
 	readonly device?: string;
+	/** How much later than on a wire an answer may come. It is added to each deadline. Default 0, or 400 with `device`. */
+	readonly latencyMs?: number;
 	readonly [option: string]: unknown;
 }

@@ -1,0 +1,57 @@
+import type { Counters } from "xbee/radio/counters";
+import type { XBeeEvents } from "xbee/radio/options";
+import type { Callback } from "xbee/radio/requests";
+
+/** In the order of `names`. */
+export const enum Event {
+	Ready, Joined, Left, Packet, Sample, SensorReading, ModemStatus, Frame, Button, Associate, Wake, Error, Close,
+}
+
+const names: readonly (keyof XBeeEvents)[] = Object.freeze([
+	"onReady", "onJoined", "onLeft", "onPacket", "onSample", "onSensorReading", "onModemStatus", "onFrame", "onButton",
+	"onAssociate", "onWake", "onError", "onClose",
+]);
+
+/** Calls the app, and keeps its exceptions out of the driver. */
+export class Events {
+	/** For each event, its listeners' callbacks, if it has any. */
+	readonly handlers = new Array<Callback[] | undefined>(names.length).fill(undefined);
+	private reporting = false;
+	private readonly target: object;
+	private readonly counters: Counters;
+	private readonly onThrow: (exception: unknown) => void;
+
+	constructor(target: object, counters: Counters, onThrow: (exception: unknown) => void) {
+		this.target = target;
+		this.counters = counters;
+		this.onThrow = onThrow;
+	}
+
+	/** Allocates. */
+	add(listener: XBeeEvents): void {
+		names.forEach((name, event) => {
+			const callback = listener[name];
+			if (callback === undefined) return;
+			if (typeof callback !== "function") throw new TypeError(`${name} has to be a function`);
+			(this.handlers[event] ??= []).push(callback);
+		});
+	}
+
+	emit(event: Event, first?: unknown, second?: unknown): void {
+		const callbacks = this.handlers[event];
+		if (callbacks) for (let i = 0; i < callbacks.length; i++) this.call(callbacks[i], first, second);
+	}
+
+	call(callback: Callback, first: unknown, second: unknown): void {
+		try {
+			callback.call(this.target, first, second);
+		}
+		catch (exception) {
+			this.counters.callbackErrors++;
+			if (this.reporting) return;
+			this.reporting = true;
+			this.onThrow(exception);
+			this.reporting = false;
+		}
+	}
+}

@@ -1,0 +1,203 @@
+import Time from "time";
+import type { Alarm, Clock } from "xbee/clock/clock";
+import { FrameParser, type FrameSink, Parser } from "xbee/frame/parser";
+import { codeAt } from "xbee/frame/text";
+import { Framing } from "xbee/frame/types";
+import { seal } from "xbee/frame/writer";
+import type { SleepPins } from "xbee/pins/sleep";
+import type { SerialOptions, SerialPort } from "xbee/radio/port";
+
+/** How many bytes may be in the port at once. They cannot be called back. */
+const enum Window {
+	/** The port holds 128, and the clock that paces it counts whole milliseconds. */
+	Port = 112,
+	/** CTS rises with room for 17. */
+	Cts = 16,
+	/** A radio that has answered every request has an empty buffer. */
+	Answered = 64,
+}
+
+const enum Line {
+	/** Has one low bit, so a receiver that wakes in a run of these is in step by the next. */
+	Filler = 0xff,
+	/** A frame is given up at this many checks in a row with no input. One alone may follow a long turn. */
+	QuietChecks = 3,
+}
+
+/** Views of the first 1, 2, 4 … 128 bytes. The ports move only whole views, and making one allocates. */
+function powerViews(buffer: ArrayBuffer): Uint8Array[] {
+	const views = new Array<Uint8Array>(8).fill(undefined!);
+	for (let i = 0; i < views.length; i++) views[i] = new Uint8Array(buffer, 0, 1 << i);
+	return views;
+}
+
+/**
+ * The serial line: frames in, and one frame at a time out, in pieces that the port and the radio have room for.
+ * Writes are paced by the baud rate, because a Pico port with `onWritable` can die for good.
+ */
+export class Link {
+	readonly parser: FrameParser;
+	readonly baud: number;
+	readonly latencyMs: number;
+	/** Whether this is a desktop port, which can be opened again. */
+	readonly desktop: boolean;
+	/** The time of one byte on the line. */
+	byteMs = 0;
+	/** Sees the input as it comes. */
+	tap: ((bytes: Uint8Array) => void) | undefined = undefined;
+	/** Told when a frame's last byte is in the port, and how long until it has left. */
+	onWritten: ((drainMs: number) => void) | undefined = undefined;
+	/** The bytes at the start of `out` that have yet to go to the port. */
+	private unsent = 0;
+	private window: number = Window.Port;
+	/** The port had bytes for `drainMs` at `wroteTicks`. */
+	private wroteTicks = 0;
+	private drainMs = 0;
+	private quietChecks = 0;
+	private port: SerialPort | undefined = undefined;
+	private readonly out = new Uint8Array(2 * Framing.MaxBytes);
+	private readonly outWords = new Int32Array(this.out.buffer);
+	private readonly outViews = powerViews(this.out.buffer);
+	private readonly inViews = powerViews(new ArrayBuffer(Parser.MaxChunk));
+	private readonly options: SerialOptions;
+	private readonly pins: SleepPins;
+	private readonly pace: Alarm;
+	private readonly quiet: Alarm;
+
+	constructor(options: SerialOptions, clock: Clock, pins: SleepPins, sink: FrameSink) {
+		this.options = options;
+		this.pins = pins;
+		this.baud = options.baud ?? 9600;
+		if (!(this.baud >= 128 && this.baud <= 921_600)) throw new RangeError(`baud takes 128 to 921600, not ${this.baud}`);
+		this.desktop = options.device !== undefined;
+		this.latencyMs = options.latencyMs ?? (this.desktop ? 400 : 0);
+		this.parser = new FrameParser(sink);
+		this.pace = clock.alarm(() => this.pump());
+		this.quiet = clock.alarm(() => this.checkQuiet());
+	}
+
+	open(baud: number): void {
+		this.close();
+		// A little over ten bits, for a port whose clock is slow.
+		this.byteMs = 10_050 / baud;
+		const onReadable = this.desktop ? (count: number) => this.readBuffer(count) : (count: number) => this.read(count);
+		this.port = new this.options.io({ ...this.options, baud, format: "buffer", onReadable });
+	}
+
+	/**
+	 * Sends the frame that is laid out in `frame` up to `end`, after some filler. `answered` says that the radio has
+	 * nothing else in hand.
+	 */
+	send(frame: Uint8Array, end: number, filler: number, answered: boolean): void {
+		const out = this.out;
+		out.set(frame);
+		const size = seal(out, this.outWords, end, this.parser.escaped);
+		if (filler) out.copyWithin(filler, 0, size).fill(Line.Filler, 0, filler);
+		this.unsent = filler + size;
+		this.window = !this.pins.hasCts ? Window.Port : answered ? Window.Answered : Window.Cts;
+		this.pump();
+	}
+
+	/** Sends a few characters that are no frame. */
+	sendText(text: string): void {
+		let count = 0;
+		for (let code: number; (code = codeAt(text, count)) >= 0;) this.out[count++] = code;
+		this.unsent = count;
+		this.pump();
+	}
+
+	/** Hands the port what it can take. To be called when the radio's pins change. */
+	pump(): void {
+		const unsent = this.unsent;
+		if (!unsent) return;
+		const waitMs = this.pins.waitMs();
+		if (waitMs) return this.pace.set(waitMs);
+
+		const { byteMs, window } = this;
+		const now = Time.ticks;
+		const backlogMs = Math.max(0, this.drainMs - (now - this.wroteTicks >>> 0));
+		const count = Math.min(unsent, window - Math.ceil(backlogMs / byteMs));
+		if (count <= 0) return this.pace.set(Math.ceil(backlogMs));
+
+		this.write(count);
+		this.pins.wrote();
+		this.wroteTicks = now;
+		const drainMs = this.drainMs = backlogMs + count * byteMs;
+		if (count === unsent) {
+			this.pace.clear();
+			return this.onWritten?.(Math.ceil(drainMs));
+		}
+		// The next piece follows while this one is still leaving, so that the line does not fall idle.
+		if (window === Window.Answered) this.window = Window.Cts;
+		this.pace.set(drainMs - (this.window >> 2) * byteMs);
+	}
+
+	/** Drops what has not gone to the port. */
+	abort(): void {
+		this.unsent = 0;
+		this.pace.clear();
+	}
+
+	/** Whether no frame is part-way in. If none is, the link stops its alarm. */
+	rest(): boolean {
+		if (this.parser.pending) return false;
+		this.quiet.clear();
+		return true;
+	}
+
+	close(): void {
+		this.abort();
+		this.port?.close();
+		this.port = undefined;
+	}
+
+	private write(count: number): void {
+		const { out, outViews } = this;
+		const port = this.port!;
+		while (count) {
+			const power = 31 - Math.clz32(count);
+			const size = this.desktop ? count : 1 << power;
+			port.write(this.desktop ? out.buffer.slice(0, size) : outViews[power]);
+			out.copyWithin(0, size, this.unsent);
+			this.unsent -= size;
+			count -= size;
+		}
+	}
+
+	private read(count: number): void {
+		const parser = this.parser;
+		for (let room = Parser.MaxChunk; count && this.port;) {
+			const view = this.inViews[count < Parser.MaxChunk ? 31 - Math.clz32(count) : 7];
+			const size = view.length;
+			this.port.read(view);
+			this.tap?.(view);
+			parser.append(view);
+			count -= size;
+			if (count && (room -= size)) continue;
+			parser.parse();
+			room = Parser.MaxChunk;
+		}
+		this.heard();
+	}
+
+	private readBuffer(count: number): void {
+		const buffer = this.port?.read(count) as ArrayBuffer | undefined;
+		if (!buffer) return;
+		const bytes = new Uint8Array(buffer);
+		this.tap?.(bytes);
+		this.parser.push(bytes);
+		this.heard();
+	}
+
+	private heard(): void {
+		this.quietChecks = 0;
+		if (!this.quiet.armed) this.checkQuiet();
+	}
+
+	/** An ESP32 holds up to 96 bytes back, so two checks have to span more than that. */
+	private checkQuiet(): void {
+		if (!this.parser.pending) return;
+		if (this.quietChecks++ >= Line.QuietChecks) this.parser.flush();
+		else this.quiet.set(64 * this.byteMs + (this.desktop ? 50 : 10));
+	}
+}
