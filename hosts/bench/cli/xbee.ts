@@ -2,11 +2,13 @@
 import { Command } from "commander";
 import { version } from "../../../package.json";
 import { reasonOf } from "../io/words";
+import { register as collect } from "./collect";
 import { register as decode } from "./decode";
 
 /** One line for each command, in the order of `--help`. */
 const COMMANDS = [
 	decode,
+	collect,
 ];
 
 function quietlyOnClosedPipe(error: NodeJS.ErrnoException): void {

@@ -54,7 +54,8 @@ export class Collector {
 		this.#otherPackets++;
 		const notes = this.#notesOn(source);
 		const habit = reportError ? "sendsBadReports" : "sendsOtherPackets";
-		if (!notes[habit]) this.#options.log(`${source}: passing over ${reportError ? `a packet: ${reportError}` : "packets that are not reports"}`);
+		const what = reportError ? `a packet: ${reportError}` : "packets that are not reports";
+		if (!notes[habit]) this.#options.log(`${source}: passing over ${what}`);
 		notes[habit] = true;
 	}
 
@@ -75,7 +76,8 @@ export class Collector {
 		for (const event of events) {
 			const news = inWords(event, report);
 			if (news) this.#options.log(`${node}: ${news}`);
-			if (event.type === "reading") lines.push({ ...readingLine(node, report, event.reading, Date.now()), ...(name && { name }) });
+			if (event.type !== "reading") continue;
+			lines.push({ ...readingLine(node, report, event.reading, Date.now()), ...(name && { name }) });
 		}
 		if (lines.length > 0) this.#options.onLines(lines);
 
