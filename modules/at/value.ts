@@ -17,7 +17,8 @@ export const enum Values {
 export function writeValue(out: Uint8Array, at: number, name: string, value: Value): number {
 	const end = takesText(name) ? writeName(out, at, value) : writeInteger(out, at, name, value);
 	if (end > at) return end;
-	const shown = isKey(name) ? "this key" : typeof value === "number" && value === value >>> 0 ? `0x${formatHex(value, 1)}` : `"${value}"`;
+	const shown = isKey(name) ? "this key"
+		: typeof value === "number" && value === value >>> 0 ? `0x${formatHex(value, 1)}` : `"${value}"`;
 	throw new RangeError(`${name} takes ${describeRange(name)}, not ${shown}`);
 }
 

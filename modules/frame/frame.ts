@@ -95,7 +95,8 @@ export class Frame {
 
 	get frameId(): number {
 		const layout = this.layout;
-		const hasId = layout >> Field.Command || (layout >> Field.Address & 0xff) === 5 || this.type === FrameType.TransmitStatus;
+		const hasId = layout >> Field.Command || (layout >> Field.Address & 0xff) === 5
+			|| this.type === FrameType.TransmitStatus;
 		return hasId ? this.bytes[4] : -1;
 	}
 

@@ -41,7 +41,8 @@ const RANGES = {
 test.each(Object.entries(RANGES))("%s: each end of the range is taken, and the next value is not", (names, spans) => {
 	for (const name of names.split(" ")) {
 		for (const [low, high] of spans) {
-			expect([name, ...[low - 1, low, high, high + 1].map((value) => takes(name, value))]).toEqual([name, false, true, true, false]);
+			const taken = [low - 1, low, high, high + 1].map((value) => takes(name, value));
+			expect([name, ...taken]).toEqual([name, false, true, true, false]);
 			expect([name, ...[high, high + 1].map((value) => takes(name, value.toString(16)))]).toEqual([name, true, false]);
 		}
 	}

@@ -16,9 +16,11 @@ describe.each([1, 2])("AP=%i", (mode) => {
 		for (let length = 0; length < 256; length++) {
 			const id = hex([length]);
 			for (const payload of [randomBytes(random, length), Array(length).fill(0xff), Array(length).fill(0x7e)]) {
-				const send = (fields) => written((out) => writeTransmit(out, length, node, Uint8Array.from(payload), fields), escaped);
+				const send = (fields) =>
+					written((out) => writeTransmit(out, length, node, Uint8Array.from(payload), fields), escaped);
 				expect(send()).toBe(hex(envelope(`10 ${id} ${NODE} 00 00 ${hex(payload)}`, escaped)));
-				expect(send({ clusterId: 0 })).toBe(hex(envelope(`11 ${id} ${NODE} E8 E8 0000 C105 00 00 ${hex(payload)}`, escaped)));
+				expect(send({ clusterId: 0 }))
+					.toBe(hex(envelope(`11 ${id} ${NODE} E8 E8 0000 C105 00 00 ${hex(payload)}`, escaped)));
 			}
 		}
 	});

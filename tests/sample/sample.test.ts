@@ -21,9 +21,11 @@ test("every mix of lines is read, and nothing stays from the sample before", () 
 		const levels = random.below(0x10000);
 		const counts = upTo(8).map((channel) => (analogMask >> channel & 1 ? random.below(channel < 7 ? 1024 : 4096) : -1));
 		const analog = counts.filter((count) => count >= 0).map(word).join("");
-		expect(readInto(sample, `01 ${word(digitalMask)} ${hex([analogMask])} ${digitalMask ? word(levels) : ""} ${analog}`)).toBe(true);
+		const digital = digitalMask ? word(levels) : "";
+		expect(readInto(sample, `01 ${word(digitalMask)} ${hex([analogMask])} ${digital} ${analog}`)).toBe(true);
 		expect(upTo(8).map((channel) => sample.raw(channel))).toEqual(counts);
-		expect(upTo(16).map((line) => sample.digital(line))).toEqual(upTo(16).map((line) => (digitalMask >> line & 1 ? levels >> line & 1 : -1)));
+		expect(upTo(16).map((line) => sample.digital(line)))
+			.toEqual(upTo(16).map((line) => (digitalMask >> line & 1 ? levels >> line & 1 : -1)));
 		expect(sample.levels).toBe(levels & digitalMask);
 	}
 });
@@ -48,7 +50,9 @@ test("a reply too short for its masks leaves the sample empty", () => {
 
 test("a line that does not exist was not sampled", () => {
 	const sample = sampleOf(`01 FFFF FF FFFF ${"0001".repeat(8)}`);
-	for (const line of [-1, -32, 16, 32, NaN, undefined]) expect([line, sample.digital(line), sample.raw(line)]).toEqual([line, -1, -1]);
+	for (const line of [-1, -32, 16, 32, NaN, undefined]) {
+		expect([line, sample.digital(line), sample.raw(line)]).toEqual([line, -1, -1]);
+	}
 });
 
 test("a pin's count is the nearest millivolt, of 1200 at 1023", () => {

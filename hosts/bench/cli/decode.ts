@@ -32,7 +32,8 @@ async function* readFile(path: string): AsyncGenerator<Uint8Array> {
 	} catch (error) {
 		// Hex in place of a name may hold a key, so it is not repeated.
 		const isHex = /^(0x)?7e[\da-fx\s,]{8,}$/i.test(path);
-		const message = isHex ? "give hex in a file or on standard input, not as an argument" : `cannot read ${path}: ${reasonOf(error)}`;
+		const message = isHex ? "give hex in a file or on standard input, not as an argument"
+			: `cannot read ${path}: ${reasonOf(error)}`;
 		throw new Error(message, { cause: error });
 	}
 }

@@ -57,7 +57,8 @@ export async function decode(input: AsyncIterable<Uint8Array>, options: DecodeOp
 
 	if (problems > 0) say("warn", `Passed over text that is not hex, on ${counted(problems, "line")}.`);
 	if (other.frames > chosen.frames && other.damages < chosen.damages) {
-		say("warn", `This looks like AP=${otherApi}: --api ${otherApi} finds ${counted(other.frames, "good frame")}, not ${chosen.frames}.`);
+		const found = counted(other.frames, "good frame");
+		say("warn", `This looks like AP=${otherApi}: --api ${otherApi} finds ${found}, not ${chosen.frames}.`);
 	} else if (chosen.frames === 0 && problems === 0) {
 		const advice = "Frames start with 7E: check the baud rate, and that the radio has API firmware.";
 		say("warn", chosen.damages ? `No good frame. ${advice}` : "The capture is empty.");
