@@ -59,9 +59,11 @@ export class Probe {
 	private tries = 0;
 	private sleepMs = 0;
 	private untilTicks = 0;
-	/** The last three bytes heard; and whether any were heard, though no frame was. */
+	/** The last three bytes heard; and whether any were heard. */
 	private tail = 0;
 	private heard = false;
+	/** Whether a good frame has come, which shows the firmware and the rate to be right. */
+	private framed = false;
 	private readonly parts: ProbeParts;
 	private readonly errand: Errand;
 	private readonly alarm: Alarm;
@@ -87,7 +89,7 @@ export class Probe {
 	/** `sleepMs` is how long the radio is thought to sleep, if it is a cyclic sleeper. */
 	start(sleepMs: number): void {
 		this.stop();
-		this.didReset = this.heard = false;
+		this.didReset = this.heard = this.framed = false;
 		this.foundBaud = 0;
 		this.sleepMs = Math.min(sleepMs, Timing.LongestSleepMs);
 		this.parts.link.tap = this.tap;
@@ -96,9 +98,9 @@ export class Probe {
 		this.askAfresh();
 	}
 
-	/** A good frame has come, so the rate is right. If it says that the radio has booted, the wait for that is over. */
+	/** A good frame has come. If it says that the radio has booted, the wait for that is over. */
 	onFrame(booted: boolean): void {
-		this.heard = false;
+		this.framed = true;
 		if (booted && this.step === Step.Resetting) this.alarm.set(1);
 	}
 
@@ -147,8 +149,8 @@ export class Probe {
 		const woke = status !== Status.NeverWoke;
 		if (woke && (this.tries++ < Retry.Times || (pins.blind && (msUntil(this.untilTicks) > 0 || this.tries % 4 !== 1)))) this.ask("AP");
 		else if (!this.didReset && (woke || reset)) this.resetRadio();
-		else if (woke) this.wait(Step.GuardTime, Timing.GuardMs);
-		else this.finish(status);
+		else if (woke && !this.framed) this.wait(Step.GuardTime, Timing.GuardMs);
+		else this.finish(woke ? Status.NoAnswer : status);
 	}
 
 	private resetRadio(): void {

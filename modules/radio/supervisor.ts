@@ -42,6 +42,8 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 	startup!: Startup;
 	association!: Association;
 	commissioning!: Commissioning;
+	/** Until the app asks for something, not even a reset of the radio begins start-up. */
+	private suspended = false;
 	private reading: SensorReading | undefined = undefined;
 	private readonly retries: boolean;
 	private readonly retry: Alarm;
@@ -76,6 +78,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 
 	restart(): void {
 		if (this.closed) return;
+		this.suspended = false;
 		this.retry.clear();
 		this.facts[Fact.Started] = 0;
 		this.startup.begin(true);
@@ -86,6 +89,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 	suspend(status: Status): void {
 		const requests = this.requests;
 		this.facts[Fact.Started] = 0;
+		this.suspended = true;
 		requests.doom(true);
 		this.retry.clear();
 		this.startup.stop();
@@ -192,19 +196,19 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 
 		if (options.pressedAtStart) commissioning.button?.count();
 		if (!warm) commissioning.show();
-		if (warm && facts[Fact.Started]) this.resume();
+		if (warm && facts[Fact.Started]) this.resume(options);
 		if (!warm || (this.retries && !this.joined)) this.restart();
 	}
 
 	/** Goes on from where an earlier driver stopped, and tells the app as start-up would have. */
-	private resume(): void {
+	private resume(options: XBeeOptions): void {
 		const { facts, requests, startup } = this;
 		startup.useFacts();
 		this.sample.scale = scaleOf(facts[Fact.HV]);
 		this.joined = !facts[Fact.AI];
 		requests.open = true;
 		this.commissioning.refresh();
-		if (!this.events.handlers[Event.Ready] && !this.events.handlers[Event.Joined]) return;
+		if (!options.onReady && !options.onJoined) return;
 		this.clock.alarm(() => {
 			if (requests.open) this.events.emit(Event.Ready);
 			if (requests.open && this.joined) this.events.emit(Event.Joined);
@@ -235,7 +239,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 			// Requests that were only waiting for start-up can go on waiting.
 			requests.doom(requests.open);
 			startup.onReset();
-			this.restart();
+			if (!this.suspended) this.restart();
 			this.setJoined(false);
 			requests.endDoomed(Status.RadioReset);
 		}
@@ -251,7 +255,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 	/** Its settings are checked too, since four presses of the radio's own button look just like this. */
 	private onLeft(): void {
 		this.counters.leaves++;
-		this.restart();
+		if (!this.suspended) this.restart();
 		this.setJoined(false);
 	}
 

@@ -1,0 +1,81 @@
+import type { Host } from "xbee/node/host";
+import { XBee } from "xbee/radio/xbee";
+
+/** The node's state, as indices of a Float64Array: sequence numbers and times then never wrap. */
+export const enum Kept {
+	/** The format's mark and version. */
+	Mark,
+	/** A hash of what a reading holds, and of the size of the profile's part. */
+	Shape,
+	Session,
+	/** The sequence numbers of the oldest reading and of the next. One write of either commits a change. */
+	First,
+	Next,
+	Dropped,
+	/** The node's time less the host's, and the latest time that was read. */
+	OriginMs,
+	LatestMs,
+	ReadingDueMs,
+	AttemptDueMs,
+	/** Wakes in a row that delivered nothing. */
+	Failures,
+	/** The level of the watched input in the last reading, and when a change may next be reported. */
+	Watched,
+	WatchDueMs,
+	/** The level of the button when the MCU went to sleep. */
+	Button,
+	Count,
+}
+
+const enum Format {
+	/** "XBEE", and then the version. A later version has to read this one. */
+	Version1 = 0x58424545_0001,
+}
+
+/** Retained memory, in its four parts, and the node's own time, which runs on through sleep and resets. */
+export class Memory {
+	readonly kept: Float64Array;
+	readonly driver: Uint32Array;
+	readonly profile: Uint8Array;
+	readonly readings: DataView;
+	/** How many readings fit. */
+	readonly capacity: number;
+	/** Whether the MCU has only slept, so that the radio is as the node left it. */
+	readonly resumed: boolean;
+	private readonly host: Host;
+
+	constructor(host: Host, readingBytes: number, layoutHash: number, profileBytes: number) {
+		const buffer = host.retained() as ArrayBuffer;
+		const kept = this.kept = new Float64Array(buffer, 0, Kept.Count);
+		this.host = host;
+		this.driver = new Uint32Array(buffer, kept.byteLength, XBee.retainedWords);
+		this.profile = new Uint8Array(buffer, kept.byteLength + this.driver.byteLength, profileBytes);
+		this.readings = new DataView(buffer, this.profile.byteOffset + profileBytes);
+		this.capacity = this.readings.byteLength / readingBytes | 0;
+
+		const shape = layoutHash * 0x10000 + profileBytes;
+		const count = kept[Kept.Next] - kept[Kept.First];
+		const whole = kept[Kept.Mark] === Format.Version1 && kept[Kept.Shape] === shape
+			&& kept[Kept.First] % 1 === 0 && count % 1 === 0 && count >= 0 && count <= this.capacity
+			&& kept.every((value) => Math.abs(value) < 2 ** 53);
+		this.resumed = whole && host.resumed();
+		if (!this.resumed) XBee.forget(this.driver);
+		if (!whole) {
+			kept.fill(0);
+			this.profile.fill(0);
+			kept[Kept.Shape] = shape;
+			kept[Kept.Session] = host.random();
+			kept[Kept.OriginMs] = -host.nowMs();
+			kept[Kept.Mark] = Format.Version1;
+		}
+	}
+
+	/** Where a reset has put the host's clock back, the time goes on from when it was last read. */
+	nowMs(): number {
+		const kept = this.kept;
+		const now = this.host.nowMs() + kept[Kept.OriginMs];
+		if (now >= kept[Kept.LatestMs]) return kept[Kept.LatestMs] = now;
+		kept[Kept.OriginMs] += kept[Kept.LatestMs] - now;
+		return kept[Kept.LatestMs];
+	}
+}
