@@ -1,5 +1,5 @@
 import { hexDigit } from "xbee/frame/hex";
-import { codeAt, commandCode, indexIn } from "xbee/frame/text";
+import { codeAt, commandCode, inCase, indexIn } from "xbee/frame/text";
 
 /*
  * What each command takes: spans of hex, `#` and the most bytes, `$` for a name, or nothing.
@@ -91,6 +91,6 @@ export function describeRange(name: string): string {
 		case Char.Space: return "no value";
 		case Char.Name: return "1 to 20 printable ASCII characters";
 		case Char.Bytes: return `at most ${2 * parseInt(range.slice(1), 16)} hex digits`;
-		default: return `${range.toUpperCase()} (hex)`;
+		default: return `${inCase(range, true)} (hex)`;
 	}
 }

@@ -1,4 +1,5 @@
 import { formatHex, writeHex } from "xbee/frame/hex";
+import { inCase } from "xbee/frame/text";
 
 /** A node's 64-bit address as SH and SL, both unsigned, and its 16-bit address where that is known. */
 export interface Address {
@@ -30,7 +31,7 @@ export function readNumber(bytes: Uint8Array, start: number, end: number): numbe
 
 /** Takes 16 hex digits as people write them, `coordinator` or `broadcast`. Allocates. */
 export function parseAddress(text: string): Address {
-	const name = String(text).trim().toLowerCase();
+	const name = inCase(String(text).trim(), false);
 	if (name === "coordinator") return coordinator;
 	if (name === "broadcast") return broadcast;
 

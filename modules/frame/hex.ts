@@ -1,4 +1,4 @@
-import { codeAt } from "xbee/frame/text";
+import { codeAt, inCase } from "xbee/frame/text";
 
 /** The value of a hex digit's character code, or -1. */
 export function hexDigit(code: number): number {
@@ -36,5 +36,5 @@ export function writeHex(out: Uint8Array, at: number, text: string): number {
 
 /** Upper case, with leading zeros. Allocates. */
 export function formatHex(value: number, digits: number): string {
-	return value.toString(16).toUpperCase().padStart(digits, "0");
+	return inCase(value.toString(16), true).padStart(digits, "0");
 }

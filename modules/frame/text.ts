@@ -20,3 +20,13 @@ export function commandCode(name: string): number {
 	const second = codeAt(name, 1);
 	return (first | second) >>> 7 ? -1 : first << 8 | second;
 }
+
+/** Changes the case of ASCII letters. The built-in methods would bring 12 KB of Unicode tables into flash. Allocates. */
+export function inCase(text: string, upper: boolean): string {
+	let result = "";
+	for (let i = 0, code: number; (code = codeAt(text, i)) >= 0; i++) {
+		const letter = (code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a;
+		result += String.fromCharCode(!letter ? code : upper ? code & ~0x20 : code | 0x20);
+	}
+	return result;
+}

@@ -2,6 +2,7 @@ import type { Settings } from "xbee/at/commands";
 import { isKey, isSetting } from "xbee/at/ranges";
 import { Values, writeValue } from "xbee/at/value";
 import { type Address, isBroadcast, parseAddress, readNumber } from "xbee/frame/address";
+import { inCase } from "xbee/frame/text";
 import type { Host, PinName, Wiring } from "xbee/node/host";
 import { declaredSettings } from "xbee/radio/declared";
 import { type Lines, lineSettings } from "xbee/sample/lines";
@@ -38,7 +39,7 @@ const pinNames = Object.freeze<PinName[]>([
 ]);
 
 function refuse(key: string, allowed: string, value: unknown): never {
-	throw new RangeError(`${key} takes ${allowed}, not ${JSON.stringify(value)}`);
+	throw new RangeError(`${key} takes ${allowed}, not ${typeof value === "string" ? `"${value}"` : value}`);
 }
 
 /** Puts the key in front of the message of whatever `read` throws. */
@@ -53,7 +54,7 @@ function naming<T>(key: string, read: () => T): T {
 
 /** The command line gives every value as text. */
 function plain(value: unknown): unknown {
-	return typeof value === "string" ? value.trim().toLowerCase() : value;
+	return typeof value === "string" ? inCase(value.trim(), false) : value;
 }
 
 function toNumber(value: unknown): number {
@@ -78,7 +79,7 @@ function section(raw: Raw, key: string, upperCase: boolean): Record<string, unkn
 	if (typeof whole !== "object" || Array.isArray(whole)) throw new RangeError(`${key} is a section: set its entries, as ${key}.NAME`);
 	const entries: Record<string, unknown> = {};
 	const put = (name: string, value: unknown): void => {
-		if (upperCase) name = name.toUpperCase();
+		if (upperCase) name = inCase(name, true);
 		if (value === null || plain(value) === "none") delete entries[name];
 		else entries[name] = value;
 	};
