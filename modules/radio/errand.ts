@@ -37,9 +37,9 @@ export class Errand {
 		};
 	}
 
-	/** Replaces the command in hand. An urgent write stays pending. */
+	/** Replaces the command in hand. A read applies nothing that the app has queued, and an urgent write stays pending. */
 	ask(name: string, value?: Value): void {
-		this.prepare(name, value, this.request.urgent);
+		this.prepare(name, value, this.request.urgent || value === undefined);
 		this.requests.submit(this.request);
 	}
 

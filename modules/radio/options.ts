@@ -93,6 +93,8 @@ export interface CommandOptions {
 	readonly remote?: Address;
 	/** Leaves a write pending, until AC or a command that is not queued. */
 	readonly queue?: boolean;
+	/** With `remote`: further `TransmitOption` bits. */
+	readonly options?: number;
 	readonly timeoutMs?: number;
 	/** For ND and for a broadcast: takes each reply, and the request then ends with `Ok` when its time is up. */
 	onReply?(this: XBee, reply: Frame): void;

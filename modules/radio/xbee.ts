@@ -14,6 +14,10 @@ import { Supervisor } from "xbee/radio/supervisor";
 import { LineFunction, type LineName, lineNumber } from "xbee/sample/lines";
 import { type Scale, scaleOf } from "xbee/sample/sample";
 
+const enum Offset {
+	RemoteOptions = 15,
+}
+
 export const enum RadioState {
 	Starting,
 	Ready,
@@ -223,6 +227,7 @@ export class XBee {
 		if (!request) return false;
 		const remote = options?.remote;
 		const at = writeCommand(request.bytes, 0, name, options?.queue ?? false, remote);
+		if (remote) request.bytes[Offset.RemoteOptions] |= options!.options ?? 0;
 		request.end = value === undefined ? at : writeValue(request.bytes, at, name, value);
 
 		let timeoutMs = remote ? this.deliveryMs(remote) : name === "WR" ? LocalTimeout.SaveMs : LocalTimeout.QuickMs;
