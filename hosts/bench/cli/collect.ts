@@ -5,6 +5,7 @@ import { type DestinationOptions, Destinations } from "../collect/destinations";
 import { isoSeconds } from "../collect/line";
 import { SleepCheck } from "../collect/sleep-check";
 import { openPort } from "../device";
+import { wholeNumber } from "../tools/connection";
 
 const PASSWORD_VARIABLE = "XBEE_MQTT_PASSWORD";
 
@@ -70,11 +71,4 @@ async function run(options: Options, command: Command): Promise<void> {
 function path(text: string): string {
 	if (text === "") throw new InvalidArgumentError("It is empty.");
 	return text;
-}
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-	return (text) => {
-		if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-		throw new InvalidArgumentError(`It takes a whole number from ${least} to ${most}.`);
-	};
 }

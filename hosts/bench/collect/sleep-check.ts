@@ -1,16 +1,11 @@
-import { type Done, RadioState, Status, type XBee } from "xbee";
+import { type Frame, RadioState, Status, type XBee } from "xbee";
 import { formatHex } from "xbee/frame/hex";
+import { promised, StatusError } from "xbee/setup/promises";
 import { childTimeoutSeconds, dropsSleeper, settingsToKeep, type SleepSettings } from "./child-timeout";
 import type { Log } from "./outbox";
 
 /** HV of an XBee 3, whose child timeout is ET. */
 const FIRST_XBEE3 = 0x4100;
-
-class CommandFailed extends Error {
-	constructor(name: string, readonly status: Status) {
-		super(`the radio ${status < Status.Timeout ? "refused" : "did not answer"} ${name}`);
-	}
-}
 
 /** Sees whether the coordinator would drop the longest sleeper heard so far, and says so, or mends it. */
 export class SleepCheck {
@@ -48,9 +43,9 @@ export class SleepCheck {
 			try {
 				await this.#check(this.#xbee, this.#checkedSeconds);
 			} catch (error) {
-				if (!(error instanceof CommandFailed)) throw error;
+				if (!(error instanceof StatusError)) throw error;
 				if (error.status === Status.Closed) continue;
-				this.#log(`warning: SP and SN may not suit these nodes: ${error.message}`);
+				this.#log(`warning: could not check or set SP and SN: ${error.message}`);
 				// The next report brings another try, unless the radio said no.
 				if (error.status < Status.Timeout) continue;
 				this.#checkedSeconds = 0;
@@ -87,10 +82,6 @@ function inWords(settings: SleepSettings): string {
 }
 
 function ask(xbee: XBee, name: "SP" | "SN" | "WR", value?: number): Promise<number> {
-	return new Promise((resolve, reject) => {
-		const fail = (status: Status): void => reject(new CommandFailed(name, status));
-		const done: Done = (status, reply) => (status ? fail(status) : resolve(reply!.value));
-		if (xbee.state === RadioState.Closed) fail(Status.Closed);
-		else if (!xbee.command(name, value, done)) fail(Status.Busy);
-	});
+	if (xbee.state === RadioState.Closed) return Promise.reject(new StatusError(Status.Closed));
+	return promised((done) => xbee.command(name, value, done), (reply: Frame) => reply.value);
 }

@@ -10,7 +10,7 @@ import { forTerminal } from "../io/safe";
 import { counted } from "../io/words";
 import { commandOf, dataOf, type Fields, frameFields, hexOf, type NodeFields, type SampleFields } from "./fields";
 import {
-	DEVICE_TYPES, DISCOVERIES, flagsOf, FRAME_TYPES, MODEM_STATUSES, nameOf, RECEIVE_OPTIONS, SOURCE_EVENTS,
+	DEVICE_TYPES, DISCOVERIES, flagsOf, FRAME_TYPES, modemStatusInWords, nameOf, RECEIVE_OPTIONS, SOURCE_EVENTS,
 	statusInWords, TRANSMIT_OPTIONS, UPDATE_MESSAGES,
 } from "./names";
 
@@ -76,7 +76,7 @@ function body(frame: Frame, fields: Fields): string {
 			return frame.length ? `${command} ${status}, ${value(frame, fields)}` : `${command} ${status}`;
 		}
 		case FrameType.ModemStatus:
-			return nameOf(MODEM_STATUSES, frame.status, frame.status >= 0x80 ? "stack error" : "status");
+			return modemStatusInWords(frame.status);
 		case FrameType.TransmitStatus:
 			return [
 				frame.status ? `failed, ${statusInWords(frame.status)}` : "success",

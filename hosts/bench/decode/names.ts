@@ -1,7 +1,8 @@
 /** Digi's codes in words. */
-import { Status } from "xbee/at/status";
+import type { Status } from "xbee/at/status";
 import { formatHex } from "xbee/frame/hex";
-import { Damage, FrameType, ModemStatus, ReceiveOption, TransmitOption } from "xbee/frame/types";
+import { Damage, FrameType, ReceiveOption, TransmitOption } from "xbee/frame/types";
+import { isKnownModemStatus, isKnownStatus, modemStatusName, statusName } from "xbee/setup/explain";
 
 export type Names = Readonly<Record<number, string>>;
 
@@ -14,30 +15,13 @@ export function flagsOf(names: Names, flags: number, kind: string): string[] {
 	return [1, 2, 4, 8, 16, 32, 64, 128].filter((bit) => flags & bit).map((bit) => nameOf(names, bit, kind));
 }
 
-const STATUSES: Names = {
-	[Status.NoMacAck]: "no MAC acknowledgement",
-	[Status.ChannelBusy]: "channel busy",
-	[Status.BadEndpoint]: "bad destination endpoint",
-	[Status.NoNetworkAck]: "no network acknowledgement",
-	[Status.NotJoined]: "not joined",
-	[Status.SelfAddressed]: "addressed to itself",
-	[Status.AddressNotFound]: "address not found",
-	[Status.RouteNotFound]: "route not found",
-	[Status.BroadcastNotRelayed]: "broadcast not relayed",
-	[Status.BadBindingIndex]: "bad binding table index",
-	[Status.OutOfResources]: "out of buffers or timers",
-	[Status.EncryptedBroadcast]: "APS encryption on a broadcast",
-	[Status.EncryptionOff]: "APS encryption with EE=0",
-	[Status.OutOfBuffers]: "out of buffers or timers",
-	[Status.PayloadTooLarge]: "payload too large",
-	[Status.CommandError]: "error",
-	[Status.UnknownCommand]: "unknown command",
-	[Status.BadParameter]: "bad parameter",
-	[Status.RemoteUnreachable]: "node not reached",
-};
-
 export function statusInWords(status: Status): string {
-	return STATUSES[status] ?? `status ${formatHex(status & 0xff, 2)}`;
+	return isKnownStatus(status) ? statusName(status) : `status ${formatHex(status & 0xff, 2)}`;
+}
+
+export function modemStatusInWords(status: number): string {
+	if (isKnownModemStatus(status)) return modemStatusName(status);
+	return `${status >= 0x80 ? "stack error" : "status"} ${formatHex(status, 2)}`;
 }
 
 export const FRAME_TYPES: Names = {
@@ -59,17 +43,6 @@ export const FRAME_TYPES: Names = {
 	[FrameType.UpdateStatus]: "firmware update status",
 	[FrameType.RouteRecord]: "route record",
 	[FrameType.ManyToOne]: "many-to-one route request",
-};
-
-export const MODEM_STATUSES: Names = {
-	[ModemStatus.HardwareReset]: "hardware reset",
-	[ModemStatus.WatchdogReset]: "watchdog reset",
-	[ModemStatus.Joined]: "joined",
-	[ModemStatus.Left]: "left the network",
-	[ModemStatus.CoordinatorStarted]: "coordinator started",
-	[ModemStatus.KeyUpdated]: "network key updated",
-	[ModemStatus.SupplyTooHigh]: "supply too high",
-	[ModemStatus.ChangedWhileJoining]: "settings changed during a join",
 };
 
 export const TRANSMIT_OPTIONS: Names = {
