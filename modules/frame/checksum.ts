@@ -1,16 +1,26 @@
-/**
- * The low byte of the sum of a frame's bytes, from its type up to offset `end`, which is at most `Framing.MaxBytes`.
- * `words` is a little-endian view of a buffer that starts with the frame.
- *
- * Reading an element is most of the cost in XS, so this reads four bytes at a time and adds them in two 16-bit lanes.
+/*
+ * Reading an element is most of the cost in XS, so bytes are read four at a time, from a little-endian view of a buffer
+ * that starts with the frame. A word is added as two 16-bit lanes, which hold the sum of 128 words.
  */
+
+export const enum Lanes {
+	Mask = 0x00ff00ff,
+}
+
+/**
+ * The low byte of the sum of a frame's bytes from its type up to offset `end`.
+ * `lanes` is the sum of the whole words before `end`, from the second on.
+ */
+export function finishSum(words: Int32Array, end: number, lanes: number): number {
+	const rest = words[end >> 2] & (1 << (end << 3 & 24)) - 1;
+	lanes += (rest & Lanes.Mask) + (rest >> 8 & 0xff) + (words[0] >> 24 & 0xff);
+	return (lanes & 0xff) + (lanes >> 16) & 0xff;
+}
+
+/** The same, from the start. */
 export function sumFrame(words: Int32Array, end: number): number {
-	const last = end >> 2;
-	let sum = words[0] >> 24 & 0xff;
+	let lanes = 0;
 	let word: number;
-	let i = 1;
-	while (i < last) sum += ((word = words[i++]) & 0xff00ff) + (word >> 8 & 0xff00ff);
-	word = words[last] & (1 << (end << 3 & 24)) - 1;
-	sum += (word & 0xff00ff) + (word >> 8 & 0xff);
-	return (sum & 0xff) + (sum >> 16) & 0xff;
+	for (let i = end >> 2; --i;) lanes += ((word = words[i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask);
+	return finishSum(words, end, lanes);
 }

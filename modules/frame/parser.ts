@@ -1,4 +1,4 @@
-import { sumFrame } from "xbee/frame/checksum";
+import { Lanes, finishSum, sumFrame } from "xbee/frame/checksum";
 import { Frame } from "xbee/frame/frame";
 import { Damage, Framing } from "xbee/frame/types";
 
@@ -23,22 +23,27 @@ export const enum Parser {
  * The frame in hand always starts at `bytes[0]`. That lets input move in bulk, and be searched and summed by words.
  */
 export class FrameParser {
-	/** AP=2. */
-	escaped = false;
+	// XS finds a field by walking those before it, so the busiest come first.
 	/** The number of bytes held. */
 	private end = 0;
+	private readonly bytes = new Uint8Array(Parser.Capacity);
+	/** AP=1: `parse` has nothing to do until this many bytes are held. */
+	private needed = 0;
+	/** AP=2. */
+	escaped = false;
 	/** The size of the frame at the front, if it has been delivered; else 0. */
 	private delivered = 0;
+	private readonly words = new Int32Array(this.bytes.buffer);
 	/** AP=2: the bytes before this one are unescaped already. */
 	private clean = 1;
-	/** AP=2: the escapes taken out of those bytes. */
-	private escapes = 0;
+	/** AP=2: the sum of the whole words of those bytes, for `finishSum`. */
+	private lanes = 0;
 	/** The position of `bytes[0]` in the input. */
 	private offset = 0;
+	/** AP=2: the escapes taken out of the clean bytes. */
+	private escapes = 0;
 	/** Whether the bytes up to the next delimiter belong to damage that has been reported. */
 	private skipping = false;
-	private readonly bytes = new Uint8Array(Parser.Capacity);
-	private readonly words = new Int32Array(this.bytes.buffer);
 	private readonly frame = new Frame(this.bytes);
 	private readonly sink: FrameSink;
 
@@ -54,58 +59,59 @@ export class FrameParser {
 	/** Appends and parses input of any length. It allocates only for more than `Parser.MaxChunk` bytes. */
 	push(input: Uint8Array): void {
 		for (let at = 0; at < input.length; at += Parser.MaxChunk) {
-			this.append(input.length > Parser.MaxChunk ? input.subarray(at, at + Parser.MaxChunk) : input);
-			this.parse();
+			const chunk = input.length > Parser.MaxChunk ? input.subarray(at, at + Parser.MaxChunk) : input;
+			if (this.append(chunk, chunk.length)) this.parse();
 		}
 	}
 
-	append(input: Uint8Array): void {
-		const end = this.end;
-		this.bytes.set(input, end);
-		this.end = end + input.length;
+	/** `length` is that of `input`, which XS is slow to read. Returns whether `parse` may have something to do. */
+	append(input: Uint8Array, length: number): boolean {
+		this.bytes.set(input, this.end);
+		return (this.end += length) >= this.needed || this.escaped;
 	}
 
 	/** Delivers every whole frame that is held. */
 	parse(): void {
-		const bytes = this.bytes;
-		while (this.end > this.delivered) {
-			if (this.delivered) {
-				this.drop(bytes[this.delivered] === Framing.Delimiter ? this.delivered : this.findSwallowed());
-				continue;
+		const words = this.words;
+		let header: number, length: number, size: number, available: number, escaped: boolean, cut: boolean;
+		while ((available = this.end) > (size = this.delivered)) {
+			if (size) {
+				this.drop(this.bytes[size] === Framing.Delimiter ? size : this.findSwallowed());
+				available = this.end;
 			}
-			if (bytes[0] !== Framing.Delimiter) {
+			header = words[0];
+			if ((header & 0xff) !== Framing.Delimiter) {
 				this.reject(Damage.Noise);
 				continue;
 			}
-			this.skipping = false;
-
-			let available = this.end;
-			let cut = false;
-			if (this.escaped) {
+			this.skipping = cut = false;
+			// The sink may change the mode, which holds from the next frame on.
+			if ((escaped = this.escaped)) {
 				cut = this.unescape();
 				available = this.clean;
+				header = words[0];
 			}
-			const length = available < Framing.TypeOffset ? 1 : bytes[1] << 8 | bytes[2];
-			const size = length + Framing.Overhead;
-			if (length === 0 || length > Framing.MaxLength) this.reject(Damage.Length);
+
+			length = available < Framing.TypeOffset ? 1 : header & 0xff00 | header >> 16 & 0xff;
+			size = length + Framing.Overhead;
+			if (!length || length > Framing.MaxLength) this.reject(Damage.Length);
 			else if (available < size) {
-				if (!cut) return;
-				this.reject(Damage.Truncated);
+				if (cut) this.reject(Damage.Truncated);
+				else return void (this.needed = escaped || available < Framing.TypeOffset ? 0 : size);
 			}
-			else if (sumFrame(this.words, size) !== 0xff) this.reject(Damage.Checksum);
+			else if ((escaped && available === size ? finishSum(words, size, this.lanes) : sumFrame(words, size)) !== 0xff)
+				this.reject(Damage.Checksum);
 			else if (!this.frame.load(size - 1)) this.reject(Damage.Malformed);
 			else {
-				// The sink may change the mode, which holds from the next frame on.
-				const escaped = this.escaped;
 				this.sink.onFrame(this.frame);
 				if (!escaped) this.delivered = size;
 				else {
-					const followedByNoise = available > size;
 					this.drop(available);
-					if (followedByNoise) this.report(Damage.Noise, size - available);
+					if (available > size) this.report(Damage.Noise, size - available);
 				}
 			}
 		}
+		this.needed = 0;
 	}
 
 	/** The line has gone quiet: gives up on the frame in hand, and delivers any good ones that it was hiding. */
@@ -115,40 +121,45 @@ export class FrameParser {
 			this.parse();
 		}
 		this.drop(this.end);
+		this.needed = 0;
 		this.skipping = false;
 	}
 
-	/** Unescapes in place as far as the input goes. Returns true if it stopped at the next frame's delimiter. */
+	/**
+	 * Unescapes in place as far as the input goes, and sums each word as it passes. Returns true if it stopped at the
+	 * next frame's delimiter.
+	 */
 	private unescape(): boolean {
-		const { bytes, words } = this;
-		let { clean: at, end } = this;
-		for (;;) {
-			// The sentinel ends the search, so that the inner loop needs no test of its own.
-			bytes[end] = Framing.Delimiter;
+		const bytes = this.bytes, words = this.words;
+		let at = this.clean, end = this.end, lanes = this.lanes;
+		let i = at >> 2;
+		let word: number, hits: number, byte: number;
+		// The sentinel ends the search, so that the inner loop needs no test of its own.
+		bytes[end] = Framing.Delimiter;
+		for (let unseen = -1 << (at << 3 & 24); ; unseen = -0x100 << (at << 3 & 24)) {
 			// In each byte of the word, bit 6 of `hits` comes out set for 7C to 7F alone.
-			let i = at >> 2;
-			let hits = (words[i] >> 2 & 0x3f3f3f3f ^ 0x20202020) + 0x01010101 & 0x40404040 & -1 << (at << 3 & 24);
-			while (!hits) hits = (words[++i] >> 2 & 0x3f3f3f3f ^ 0x20202020) + 0x01010101 & 0x40404040;
-			at = (i << 2) + (hits & 0xff ? 0 : hits & 0xff00 ? 1 : hits & 0xff0000 ? 2 : 3);
-
-			const byte = bytes[at];
-			if (byte === Framing.Delimiter) break;
-			if (byte === Framing.Escape) {
-				const next = bytes[at + 1];
-				if (next === Framing.Delimiter) {
-					this.clean = at;
-					this.end = end;
-					return at + 1 < end;
-				}
-				bytes.copyWithin(at, at + 1, end--);
-				bytes[at] = next ^ Framing.EscapeMask;
-				this.escapes++;
+			hits = ((word = words[i]) >> 2 & 0x3f3f3f3f ^ 0x20202020) + 0x01010101 & 0x40404040 & unseen;
+			if (!hits) {
+				// The first word is the header, which `finishSum` sees to.
+				if (!i) word = 0;
+				do lanes += (word & Lanes.Mask) + (word >> 8 & Lanes.Mask);
+				while (!(hits = ((word = words[++i]) >> 2 & 0x3f3f3f3f ^ 0x20202020) + 0x01010101 & 0x40404040));
 			}
-			at++;
+			at = i << 2 | (hits & 0xffff ? (hits & 0xff ? 0 : 1) : hits & 0xff0000 ? 2 : 3);
+
+			byte = word >> (at << 3) & 0xff;
+			if (byte === Framing.Delimiter) break;
+			if (byte !== Framing.Escape) continue;
+			byte = bytes[at + 1];
+			if (byte === Framing.Delimiter) break;
+			bytes.copyWithin(at, at + 1, end-- + 1);
+			bytes[at] = byte ^ Framing.EscapeMask;
+			this.escapes++;
 		}
 		this.clean = at;
 		this.end = end;
-		return at < end;
+		this.lanes = lanes;
+		return at < end && (at + 1 < end || bytes[at] === Framing.Delimiter);
 	}
 
 	/**
@@ -185,10 +196,12 @@ export class FrameParser {
 
 	private drop(count: number): void {
 		const end = this.end;
-		this.bytes.copyWithin(0, count, end);
-		this.end = end - count;
-		this.offset += count + this.escapes;
-		this.delivered = this.escapes = 0;
+		if ((this.end = end - count)) this.bytes.copyWithin(0, count, end);
+		this.offset += count;
+		this.delivered = 0;
+		if (this.clean === 1) return;
+		this.offset += this.escapes;
+		this.lanes = this.escapes = 0;
 		this.clean = 1;
 	}
 }

@@ -34,20 +34,34 @@ export function writeBytes(out: Uint8Array, at: number, data: Uint8Array, length
 	return at + length;
 }
 
-function writeField(out: Uint8Array, at: number, name: string, value: number, width: number): number {
-	if ((value & (1 << (width << 3)) - 1) !== value)
-		throw new RangeError(`${name} is ${value}; it takes 0 to ${(1 << (width << 3)) - 1}`);
+function refuse(name: string, value: number, max: number): never {
+	throw new RangeError(`${name} is ${value}; it takes 0 to ${max}`);
+}
+
+function writeField(out: Uint8Array, at: number, name: string, value: number, width: 1 | 2): number {
+	const max = width === 1 ? 0xff : 0xffff;
+	if ((value & max) !== value) refuse(name, value, max);
 	return writeNumber(out, at, value, width);
 }
 
+/** Written out in full, since in XS a call or a turn of a loop costs as much as the byte that it stores. */
 function writeAddressed(out: Uint8Array, type: FrameType, frameId: number, to: Address): number {
-	const { high, low } = to;
+	const high = to.high, low = to.low, address16 = to.address16 ?? Address16.Unknown;
 	if (high !== high >>> 0 || low !== low >>> 0) throw new TypeError("not an address: make one with parseAddress");
+	if ((address16 & 0xffff) !== address16) refuse("address16", address16, 0xffff);
 	out[3] = type;
 	out[4] = frameId;
-	writeNumber(out, 5, high, 4);
-	writeNumber(out, 9, low, 4);
-	return writeField(out, 13, "address16", to.address16 ?? Address16.Unknown, 2);
+	out[5] = high >> 24;
+	out[6] = high >> 16;
+	out[7] = high >> 8;
+	out[8] = high;
+	out[9] = low >> 24;
+	out[10] = low >> 16;
+	out[11] = low >> 8;
+	out[12] = low;
+	out[13] = address16 >> 8;
+	out[14] = address16;
+	return 15;
 }
 
 /** A local or remote AT command, up to its parameter. A queued write stays pending until changes are applied. */
@@ -70,9 +84,10 @@ export function writeCommand(out: Uint8Array, frameId: number, name: string, que
 
 export function writeTransmit(out: Uint8Array, frameId: number, to: Address, data: Uint8Array, fields?: TransmitFields): number {
 	if (!(data instanceof Uint8Array)) throw new TypeError("the payload has to be a Uint8Array");
-	const length = fields?.length ?? data.length;
+	const held = data.length;
+	const length = fields?.length ?? held;
 	if (length > Framing.MaxPayload) throw new RangeError(`a payload of ${length} bytes is over the limit of ${Framing.MaxPayload}`);
-	if (length !== length >>> 0 || length > data.length) throw new RangeError(`length is ${length}; the data has ${data.length} bytes`);
+	if (length !== length >>> 0 || length > held) throw new RangeError(`length is ${length}; the data has ${held} bytes`);
 
 	const clusterId = fields?.clusterId;
 	let at = writeAddressed(out, clusterId === undefined ? FrameType.Transmit : FrameType.ExplicitTransmit, frameId, to);
@@ -82,9 +97,12 @@ export function writeTransmit(out: Uint8Array, frameId: number, to: Address, dat
 		at = writeField(out, at, "clusterId", clusterId, 2);
 		at = writeField(out, at, "profileId", fields!.profileId ?? Digi.Profile, 2);
 	}
-	at = writeField(out, at, "radius", fields?.radius ?? 0, 1);
-	at = writeField(out, at, "options", fields?.options ?? 0, 1);
-	return writeBytes(out, at, data, length);
+	const radius = fields?.radius ?? 0, options = fields?.options ?? 0;
+	if ((radius & 0xff) !== radius) refuse("radius", radius, 0xff);
+	if ((options & 0xff) !== options) refuse("options", options, 0xff);
+	out[at] = radius;
+	out[at + 1] = options;
+	return writeBytes(out, at + 2, data, length);
 }
 
 /** `hops` has the order of a route record: the far node's neighbour first. */
@@ -101,9 +119,7 @@ export function writeSourceRoute(out: Uint8Array, to: Address, hops: ArrayLike<n
  */
 export function seal(out: Uint8Array, words: Int32Array, end: number, escaped: boolean): number {
 	const length = end - Framing.TypeOffset;
-	out[0] = Framing.Delimiter;
-	out[1] = length >> 8;
-	out[2] = length;
+	words[0] = words[0] & ~0xffffff | (length & 0xff) << 16 | length & 0xff00 | Framing.Delimiter;
 	out[end] = ~sumFrame(words, end++);
 	if (escaped) {
 		for (let at = end; --at;) {

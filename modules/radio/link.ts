@@ -24,9 +24,13 @@ const enum Line {
 	QuietChecks = 3,
 }
 
+const enum Views {
+	MaxPower = 7,
+}
+
 /** Views of the first 1, 2, 4 … 128 bytes. The ports move only whole views, and making one allocates. */
 function powerViews(buffer: ArrayBuffer): Uint8Array[] {
-	const views = new Array<Uint8Array>(8).fill(undefined!);
+	const views = new Array<Uint8Array>(Views.MaxPower + 1).fill(undefined!);
 	for (let i = 0; i < views.length; i++) views[i] = new Uint8Array(buffer, 0, 1 << i);
 	return views;
 }
@@ -36,33 +40,34 @@ function powerViews(buffer: ArrayBuffer): Uint8Array[] {
  * Writes are paced by the baud rate, because a Pico port with `onWritable` can die for good.
  */
 export class Link {
+	// XS finds a field by walking those before it, so those that each read needs come first.
+	private port: SerialPort | undefined = undefined;
 	readonly parser: FrameParser;
-	readonly baud: number;
-	readonly latencyMs: number;
-	/** Whether this is a desktop port, which can be opened again. */
-	readonly desktop: boolean;
-	/** The time of one byte on the line. */
-	byteMs = 0;
+	private readonly inViews = powerViews(new ArrayBuffer(Parser.MaxChunk));
 	/** Sees the input as it comes. */
 	tap: ((bytes: Uint8Array) => void) | undefined = undefined;
-	/** Told when a frame's last byte is in the port, and how long until it has left. */
-	onWritten: ((drainMs: number) => void) | undefined = undefined;
+	private quietChecks = 0;
+	private readonly quiet: Alarm;
 	/** The bytes at the start of `out` that have yet to go to the port. */
 	private unsent = 0;
+	private readonly pins: SleepPins;
+	/** The time of one byte on the line. */
+	byteMs = 0;
 	private window: number = Window.Port;
 	/** The port had bytes for `drainMs` at `wroteTicks`. */
 	private wroteTicks = 0;
 	private drainMs = 0;
-	private quietChecks = 0;
-	private port: SerialPort | undefined = undefined;
 	private readonly out = new Uint8Array(2 * Framing.MaxBytes);
 	private readonly outWords = new Int32Array(this.out.buffer);
 	private readonly outViews = powerViews(this.out.buffer);
-	private readonly inViews = powerViews(new ArrayBuffer(Parser.MaxChunk));
-	private readonly options: SerialOptions;
-	private readonly pins: SleepPins;
 	private readonly pace: Alarm;
-	private readonly quiet: Alarm;
+	/** Told when a frame's last byte is in the port, and how long until it has left. */
+	onWritten: ((drainMs: number) => void) | undefined = undefined;
+	/** Whether this is a desktop port, which can be opened again. */
+	readonly desktop: boolean;
+	readonly latencyMs: number;
+	readonly baud: number;
+	private readonly options: SerialOptions;
 
 	constructor(options: SerialOptions, clock: Clock, pins: SleepPins, sink: FrameSink) {
 		this.options = options;
@@ -113,11 +118,13 @@ export class Link {
 		const waitMs = this.pins.waitMs();
 		if (waitMs) return this.pace.set(waitMs);
 
-		const { byteMs, window } = this;
+		const byteMs = this.byteMs, window = this.window;
 		const now = Time.ticks;
-		const backlogMs = Math.max(0, this.drainMs - (now - this.wroteTicks >>> 0));
-		const count = Math.min(unsent, window - Math.ceil(backlogMs / byteMs));
-		if (count <= 0) return this.pace.set(Math.ceil(backlogMs));
+		let backlogMs = this.drainMs - (now - this.wroteTicks >>> 0);
+		let count = window;
+		if (backlogMs <= 0) backlogMs = 0;
+		else if ((count -= Math.ceil(backlogMs / byteMs)) <= 0) return this.pace.set(Math.ceil(backlogMs));
+		if (count > unsent) count = unsent;
 
 		this.write(count);
 		this.pins.wrote();
@@ -152,32 +159,31 @@ export class Link {
 	}
 
 	private write(count: number): void {
-		const { out, outViews } = this;
-		const port = this.port!;
-		while (count) {
-			const power = 31 - Math.clz32(count);
-			const size = this.desktop ? count : 1 << power;
-			port.write(this.desktop ? out.buffer.slice(0, size) : outViews[power]);
-			out.copyWithin(0, size, this.unsent);
-			this.unsent -= size;
-			count -= size;
+		const port = this.port!, out = this.out, views = this.desktop ? undefined : this.outViews;
+		let unsent = this.unsent;
+		this.unsent = unsent - count;
+		for (let power: number, size: number; count; count -= size) {
+			power = 31 - Math.clz32(count);
+			size = views ? 1 << power : count;
+			port.write(views ? views[power] : out.buffer.slice(0, size));
+			if (unsent > size) out.copyWithin(0, size, unsent);
+			unsent -= size;
 		}
 	}
 
+	/** The pieces only get smaller, so no more than `Parser.MaxChunk` bytes go in between two calls of `parse`. */
 	private read(count: number): void {
 		const parser = this.parser;
-		for (let room = Parser.MaxChunk; count && this.port;) {
-			const view = this.inViews[count < Parser.MaxChunk ? 31 - Math.clz32(count) : 7];
-			const size = view.length;
+		let power: number, view: Uint8Array;
+		while (count && this.port) {
+			view = this.inViews[power = count < Parser.MaxChunk ? 31 - Math.clz32(count) : Views.MaxPower];
 			this.port.read(view);
 			this.tap?.(view);
-			parser.append(view);
-			count -= size;
-			if (count && (room -= size)) continue;
-			parser.parse();
-			room = Parser.MaxChunk;
+			count -= 1 << power;
+			if (parser.append(view, 1 << power) && (!count || power === Views.MaxPower)) parser.parse();
 		}
-		this.heard();
+		this.quietChecks = 0;
+		if (!this.quiet.armed) this.checkQuiet();
 	}
 
 	private readBuffer(count: number): void {
@@ -186,10 +192,6 @@ export class Link {
 		const bytes = new Uint8Array(buffer);
 		this.tap?.(bytes);
 		this.parser.push(bytes);
-		this.heard();
-	}
-
-	private heard(): void {
 		this.quietChecks = 0;
 		if (!this.quiet.armed) this.checkQuiet();
 	}
