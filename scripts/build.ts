@@ -1,14 +1,8 @@
 import { relative } from "node:path";
 import { Argument, Command, InvalidArgumentError } from "commander";
 import { build, link } from "./mcconfig";
-import { nodeApp } from "./node";
+import { nodeApp, setting } from "./node";
 import { BuildError, type Target } from "./sdk";
-
-function setting(text: string, earlier: string[] = []): string[] {
-	if (!/^[^=-][^=]*=/.test(text))
-		throw new InvalidArgumentError("Write KEY=VALUE, such as interval=60.");
-	return [...earlier, text];
-}
 
 function folderName(text: string): string {
 	if (!/^\w[\w.-]*$/.test(text))
