@@ -48,7 +48,7 @@ function naming<T>(key: string, read: () => T): T {
 		return read();
 	}
 	catch (error) {
-		throw new RangeError(key + (error as Error).message);
+		throw new RangeError(key + (error as Error).message, { cause: error });
 	}
 }
 

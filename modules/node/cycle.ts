@@ -1,4 +1,4 @@
-import type { Status } from "xbee/at/status";
+import { Status } from "xbee/at/status";
 import type { Alarm } from "xbee/clock/clock";
 import type { Backlog } from "xbee/node/backlog";
 import type { NodeConfig } from "xbee/node/config";
@@ -10,6 +10,7 @@ import type { Profile, ProfileContext } from "xbee/node/profile";
 import { Sampler } from "xbee/node/sampler";
 import type { SensorValue } from "xbee/node/sensors";
 import { type DigitalPin, openInput } from "xbee/pins/io";
+import type { RadioError } from "xbee/radio/reasons";
 import { RadioState, type XBee } from "xbee/radio/xbee";
 
 const enum Timing {
@@ -23,7 +24,7 @@ const enum Timing {
 	/** The least time between two readings for the watched input. It debounces, and bounds what chatter can cost. */
 	WatchGapMs = 1000,
 	/** The first reading after a reset waits up to this long, so that a run of resets does not flush the backlog. */
-	AfterResetMs = 60_000,
+	AfterResetMs = 45_000,
 	/** A scan would hide the code that an unjoined radio blinks after a press. */
 	AfterPressMs = 8000,
 	/** Radio-timed: on top of a quarter of the interval, how late the radio may be before the node acts alone. */
@@ -96,7 +97,7 @@ export class Cycle implements ProfileContext {
 			onLeft: () => host.log("left the network"),
 			onButton: (presses) => this.onButton(presses),
 			onWake: this.radioTimed ? () => this.onRadioWoke() : undefined,
-			onError: ({ exception, message, setting }) => this.onError(message, setting, exception),
+			onError: (error) => this.onError(error),
 			onClose: () => this.watch?.close(),
 		});
 
@@ -252,10 +253,10 @@ export class Cycle implements ProfileContext {
 		if (presses === 1 && this.wakeable) this.read();
 	}
 
-	private onError(message: string, setting: string, exception: unknown): void {
+	private onError({ message, setting, status }: RadioError): void {
 		this.host.log(message);
 		if (setting) this.host.log(setting);
-		if (exception === undefined) this.courier.backOff();
+		if (status !== Status.CallbackThrew) this.courier.backOff();
 		this.alarm.set(0);
 	}
 }
