@@ -2,13 +2,23 @@
 import { Command } from "commander";
 import { version } from "../../../package.json";
 import { reasonOf } from "../io/words";
+import { register as at } from "./at";
 import { register as collect } from "./collect";
+import { register as configure } from "./configure";
 import { register as decode } from "./decode";
+import { register as discover } from "./discover";
+import { register as info } from "./info";
+import { register as range } from "./range";
 
 /** One line for each command, in the order of `--help`. */
 const COMMANDS = [
 	decode,
 	collect,
+	info,
+	at,
+	configure,
+	discover,
+	range,
 ];
 
 function quietlyOnClosedPipe(error: NodeJS.ErrnoException): void {

@@ -69,7 +69,7 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
 	};
 }
 
-function path(text: string): string {
+export function path(text: string): string {
 	if (text === "") throw new InvalidArgumentError("It is empty.");
 	return text;
 }

@@ -1,0 +1,50 @@
+import { Status, XBee, type XBeeOptions } from "xbee";
+import { findRadio, type FoundRadio } from "xbee/setup/find";
+import { AsyncXBee } from "xbee/setup/promises";
+import type { VirtualXBee } from "xbee-virtual/module";
+import { type Connection, type ConnectionOptions, withConnection } from "./connection";
+
+/** When the driver gives a join up it stops a sleeper from joining, which a tool must not leave behind. */
+const NEVER_MS = 86_400_000;
+
+export interface Started {
+	readonly connection: Connection;
+	readonly found: FoundRadio;
+}
+
+/**
+ * Finds the radio, at any rate and with either firmware, and runs `work` with a driver that is ready. The driver
+ * declares no settings. Rejects with a message for the user.
+ */
+export function withDriver<T>(
+	options: ConnectionOptions & { readonly driver?: Partial<XBeeOptions> },
+	work: (xbee: XBee, started: Started) => Promise<T>,
+	makeVirtual?: () => VirtualXBee,
+): Promise<T> {
+	return withConnection(options, async (connection) => {
+		const found = await find(connection);
+		const xbee = new XBee({ ...options.driver, serial: found.serial, joinTimeoutMs: NEVER_MS, retry: false });
+		try {
+			await new AsyncXBee(xbee).ready().catch((error: Error) => {
+				throw new Error(`${connection.name}: ${error.message}`, { cause: error });
+			});
+			return await work(xbee, { connection, found });
+		} finally {
+			xbee.close();
+		}
+	}, makeVirtual);
+}
+
+async function find({ name, serial }: Connection): Promise<FoundRadio> {
+	const found = await new Promise<FoundRadio | undefined>((resolve) => {
+		findRadio({ serial }, (status, radio) => resolve(status === Status.Ok ? radio : undefined));
+	});
+	if (!found) throw new Error(`${name}: no radio answers at any standard baud rate: check its power, DIN and DOUT, or give --baud`);
+	if (found.mode === "bootloader") throw new Error(`${name}: the radio is in its bootloader: load firmware with xbee update`);
+	return found;
+}
+
+/** Waits by the firmware's clock, which is virtual on the virtual network. */
+export function pause(xbee: XBee, ms: number): Promise<void> {
+	return new Promise((resolve) => xbee.clock.alarm(resolve).set(ms));
+}

@@ -1,0 +1,108 @@
+import { type Address, type CommandName, type CommandOptions, formatAddress, Status, type XBee } from "xbee";
+import type { Value } from "xbee/at/commands";
+import { Address16, readNumber } from "xbee/frame/address";
+import { Mesh } from "xbee/mesh/addressing";
+import { changeBaud } from "xbee/setup/baud";
+import { explainIndication } from "xbee/setup/explain";
+import type { FoundRadio } from "xbee/setup/find";
+import { AsyncXBee, StatusError } from "xbee/setup/promises";
+import type { Connection, ConnectionOptions } from "./connection";
+import { pause, type Started, withDriver } from "./driver";
+
+/** A radio that has just been plugged in takes a scan or two to join. */
+const JOIN_MS = 10_000;
+const POLL_MS = 50;
+
+export function print(line: string): void {
+	process.stdout.write(`${line}\n`);
+}
+
+/** For what is not the result, so that a script can read the output. */
+export function remark(line: string): void {
+	process.stderr.write(`${line}\n`);
+}
+
+/** One run of a tool: the local radio, and the node that it is to work on, which is the same one without `remote`. */
+export class Session {
+	readonly xbee: XBee;
+	readonly mesh: Mesh;
+	readonly found: FoundRadio;
+	readonly connection: Connection;
+	remote: Address | undefined;
+	readonly #requests: AsyncXBee;
+
+	static run(options: ConnectionOptions, remote: Address | undefined, work: (session: Session) => Promise<void>): Promise<void> {
+		return withDriver(options, async (xbee, started) => {
+			const session = new Session(xbee, started);
+			if (remote) await session.#aim(remote);
+			await work(session);
+		});
+	}
+
+	private constructor(xbee: XBee, { connection, found }: Started) {
+		this.xbee = xbee;
+		this.connection = connection;
+		this.found = found;
+		this.mesh = new Mesh(xbee, { capacity: 256, sourceRoutes: true });
+		this.#requests = new AsyncXBee(xbee, this.mesh);
+	}
+
+	/** Rejects with a `StatusError` that names the command and the node, and never the value. */
+	async command(name: string, value?: Value, options: CommandOptions = {}): Promise<Uint8Array> {
+		try {
+			return await this.#requests.command(name as CommandName, value, { remote: this.remote, ...options });
+		} catch (error) {
+			throw this.failure(name, error);
+		}
+	}
+
+	async read(name: CommandName, options?: CommandOptions): Promise<number> {
+		const bytes = await this.command(name, undefined, { queue: true, ...options });
+		return readNumber(bytes, 0, bytes.length);
+	}
+
+	failure(name: string, error: unknown): unknown {
+		if (!(error instanceof StatusError)) return error;
+		return new StatusError(error.status, `${name}${this.remote ? ` on ${formatAddress(this.remote)}` : ""}: ${error.message}`);
+	}
+
+	async requireNetwork(): Promise<void> {
+		const { xbee } = this;
+		for (let waitedMs = 0; !xbee.joined && waitedMs < JOIN_MS; waitedMs += POLL_MS) await pause(xbee, POLL_MS);
+		if (!xbee.joined) throw new Error(`${this.connection.name} is ${explainIndication(xbee.indication)}`);
+	}
+
+	async isCoordinator(): Promise<boolean> {
+		return (await this.read("MY", { remote: undefined })) === Address16.Coordinator;
+	}
+
+	/** Says so if a key is about to cross the air unencrypted. */
+	async warnOfKey(): Promise<void> {
+		if (!this.remote || (await this.read("EE", { remote: undefined }))) return;
+		remark("warning: this network has EE=0, so the key crosses the air in clear. Setting it over a cable avoids that.");
+	}
+
+	/** Saves the local radio's new rate once it has answered at it. The driver is closed, so this has to come last. */
+	async changeBaud(baud: number): Promise<void> {
+		this.xbee.close();
+		const serial = { ...this.connection.serial, baud: this.found.baud };
+		const status = await new Promise<Status>((resolve) => changeBaud({ serial }, baud, resolve));
+		if (status) throw this.failure("BD", new StatusError(status));
+	}
+
+	/** A radio cannot send itself a remote command. */
+	async #aim(remote: Address): Promise<void> {
+		const named = formatAddress(remote);
+		if (named === formatAddress(this.xbee.address)) return;
+		if (remote.high === 0 && remote.low === 0 && (await this.isCoordinator())) return;
+		if (this.found.mode === "at") throw new Error(`${this.connection.name} has AT firmware, or AP=0: only API mode can send remote commands`);
+		await this.requireNetwork();
+		this.remote = remote;
+	}
+}
+
+/** For a register that some modules, roles or firmware lack. */
+export function unlessAbsent(error: unknown): undefined {
+	const absent = error instanceof StatusError && [Status.UnknownCommand, Status.CommandError].includes(error.status);
+	if (!absent) throw error;
+}

@@ -1,0 +1,107 @@
+/** Names, values and addresses as people type them. No error from here shows what may be a key. */
+import type { Command } from "commander";
+import { type Address, parseAddress } from "xbee";
+import type { Value } from "xbee/at/commands";
+import { describeRange, isKey, takesText } from "xbee/at/ranges";
+import { Values, writeValue } from "xbee/at/value";
+import { isBroadcast } from "xbee/frame/address";
+import { standardRates } from "xbee/setup/find-search";
+import { forTerminal } from "../io/safe";
+
+/** More hex digits than any register takes, bar the keys and the 64-bit ones. */
+const KEY_LIKE_DIGITS = 17;
+
+/** Text to quote in a message, unless it could be a key that was typed in the wrong place. */
+export function quoted(text: string): string {
+	const digits = text.replace(/0x/gi, "").replace(/[^\da-f]/gi, "").length;
+	return digits >= KEY_LIKE_DIGITS || /(KY|NK)\W*[\da-f]/i.test(text) ? "what was given" : `"${forTerminal(text)}"`;
+}
+
+/** Undoes what word processors and web pages do to text. */
+export function plain(text: string): string {
+	return text.normalize("NFKC")
+		.replace(/[\u200b-\u200f\u2060\ufeff]/g, "")
+		.replace(/[\u2018\u2019]/g, "'")
+		.replace(/[\u201c-\u201e]/g, '"')
+		.replace(/[\u2010-\u2015\u2212]/g, "-");
+}
+
+/** `$NAME` or `${NAME}` as the whole value: the name of that variable. */
+export function variableIn(text: string): string | undefined {
+	const match = /^\$(?:(\w+)|\{(\w+)\})$/.exec(text);
+	return match?.[1] ?? match?.[2];
+}
+
+/** What the driver takes for a typed value: text for a name, and hex for the rest. Throws, with the range. */
+export function readValue(name: string, typed: string | number): Value {
+	const variable = typeof typed === "string" ? variableIn(typed) : undefined;
+	const given = variable === undefined ? typed : process.env[variable]?.trim();
+	if (variable !== undefined && !given) {
+		// Some write hex with a dollar sign.
+		const shown = /^[\da-f]+$/i.test(variable) ? "a variable" : `the variable ${variable}`;
+		throw new Error(`${name} comes from ${shown} of the environment, which is ${given === undefined ? "not set" : "empty"}`);
+	}
+	const value = typeof given === "number" || takesText(name) ? given : readHex(name, given!);
+	try {
+		writeValue(new Uint8Array(Values.MaxBytes), 0, name, value!);
+		return value!;
+	} catch {
+		const shown = isKey(name) || variable !== undefined ? "what was given" : typeof typed === "number" ? typed : quoted(typed);
+		// Not the driver's own error, not even as the cause: that one shows the value.
+		throw new Error(`${name} takes ${describeRange(name)}, not ${shown}`);
+	}
+}
+
+function readHex(name: string, text: string): string | undefined {
+	// As hex, 9600 is a rate too, but one that nobody means.
+	const code = name === "BD" ? standardRates.map(String).indexOf(text.trim()) : -1;
+	if (code >= 0) return String(code);
+	const groups = plain(text).trim().split(/\s*[:-]\s*|,\s*(?=0x)|\s+/i).map((group) => group.replace(/^0x/i, ""));
+	// Groups are whole bytes, so that 1:30 or 10-5 is not taken for a number.
+	const pattern = groups.length > 1 ? /^([\da-f]{2})+$/i : /^[\da-f]+$/i;
+	return groups.every((group) => pattern.test(group)) ? groups.join("") : undefined;
+}
+
+/** A name as it is, and all else as hex without leading zeros, the way that the radio prints it. */
+export function formatValue(name: string, value: Value): string {
+	if (takesText(name)) return typeof value === "string" ? value : Buffer.from(value as Uint8Array).toString("latin1");
+	let bytes = value;
+	if (!(bytes instanceof Uint8Array)) {
+		bytes = new Uint8Array(Values.MaxBytes);
+		bytes = bytes.subarray(0, writeValue(bytes, 0, name, value));
+	}
+	return Buffer.from(bytes).toString("hex").toUpperCase().replace(/^0+(?=.)/, "");
+}
+
+/** A checked value as a number, for a register of up to 32 bits. */
+export function numberOf(value: Value): number {
+	return typeof value === "number" ? value : parseInt(String(value), 16);
+}
+
+/** The rate that a value of BD stands for. */
+export function baudOf(value: number): number {
+	return standardRates[value] ?? value;
+}
+
+export function addRemoteOption(command: Command, description: string): Command {
+	return command.option("--remote <address>", `${description}: 16 hex digits, or coordinator`);
+}
+
+/** The address of `--remote`, and the other words. Without quotes, the second half of an address is the first of those. */
+export function takeRemote(text: string | undefined, words: readonly string[]): [Address | undefined, string[]] {
+	const rest = [...words];
+	if (text === undefined) return [undefined, rest];
+	const split = /^(0x)?[\da-f]{6,8},?$/i.test(text) && /^(0x)?[\da-f]{8}$/i.test(rest[0] ?? "");
+	const whole = split ? `${text} ${rest.shift()}` : text;
+	try {
+		return [parseAddress(plain(whole)), rest];
+	} catch {
+		throw new Error(`--remote takes 16 hex digits or coordinator, not ${quoted(text)}: xbee discover lists the addresses`);
+	}
+}
+
+/** For a command that takes one node, and no more words than these. */
+export function checkSingle(remote: Address | undefined, extra: readonly string[]): void {
+	if (remote && isBroadcast(remote)) throw new Error("--remote takes one node here, not the broadcast address");
+	if (extra.length) throw new Error(`too many arguments: ${quoted(extra.join(" "))} is left over`);
+}
