@@ -15,7 +15,7 @@ export function allowedPins(name: PinName, wiring: Wiring): readonly number[] {
 		case "transmit":
 			return TRANSMIT;
 		case "receive":
-			return UART1_TRANSMIT.includes(wiring.transmit ?? -1) ? UART1_RECEIVE : UART0_RECEIVE;
+			return UART1_TRANSMIT.indexOf(wiring.transmit ?? -1) >= 0 ? UART1_RECEIVE : UART0_RECEIVE;
 		case "led":
 			return EDGE_AND_LED;
 		default:

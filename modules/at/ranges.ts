@@ -90,7 +90,7 @@ export function describeRange(name: string): string {
 	switch (codeAt(table, at)) {
 		case Char.Space: return "no value";
 		case Char.Name: return "1 to 20 printable ASCII characters";
-		case Char.Bytes: return `at most ${2 * parseInt(range.slice(1), 16)} hex digits`;
+		case Char.Bytes: return `at most ${2 * Number(`0x${range.slice(1)}`)} hex digits`;
 		default: return `${inCase(range, true)} (hex)`;
 	}
 }

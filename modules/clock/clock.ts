@@ -43,7 +43,7 @@ export class Clock {
 	private first: Alarm | undefined = undefined;
 	/** The timer is moved only to bring it forward: firing for an alarm that has gone costs less. */
 	private timerTicks = Time.ticks + Limits.IdleMs | 0;
-	private timer: Timer | undefined = Timer.repeat(() => this.fire(), Limits.IdleMs);
+	private timer: Timer | undefined = Timer.set(() => this.fire(), Limits.IdleMs, Limits.IdleMs);
 
 	/** Allocates, so make each alarm once. */
 	alarm(ring: () => void): Alarm {

@@ -38,13 +38,13 @@ export function parseAddress(text: string): Address {
 	let digits = "";
 	let startsGroup = true;
 	for (let i = 0; i < name.length; i++) {
-		const separates = " :-,\t\u00a0".includes(name[i]);
-		if (startsGroup && name.startsWith("0x", i)) i++;
+		const separates = " :-,\t\u00a0".indexOf(name[i]) >= 0;
+		if (startsGroup && name.slice(i, i + 2) === "0x") i++;
 		else if (!separates) digits += name[i];
 		startsGroup = separates;
 	}
 	// Digi's tools print SH without its leading zeros. Any other short address has lost a digit, and is not guessed at.
-	if (digits.length === 14 && digits.startsWith("13a2")) digits = `00${digits}`;
+	if (digits.length === 14 && digits.slice(0, 4) === "13a2") digits = `00${digits}`;
 	const bytes = new Uint8Array(8);
 	if (digits.length !== 16 || writeHex(bytes, 0, digits) !== 8)
 		throw new RangeError(`"${text}" is not an address: give 16 hex digits, coordinator or broadcast`);

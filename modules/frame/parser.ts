@@ -76,7 +76,7 @@ export class FrameParser {
 		let header: number, length: number, size: number, available: number, escaped: boolean, cut: boolean;
 		while ((available = this.end) > (size = this.delivered)) {
 			if (size) {
-				this.drop(this.bytes[size] === Framing.Delimiter ? size : this.findSwallowed());
+				this.discard(this.bytes[size] === Framing.Delimiter ? size : this.findSwallowed());
 				available = this.end;
 			}
 			header = words[0];
@@ -87,7 +87,7 @@ export class FrameParser {
 			this.skipping = cut = false;
 			// The sink may change the mode, which holds from the next frame on.
 			if ((escaped = this.escaped)) {
-				cut = this.unescape();
+				cut = this.undoEscapes();
 				available = this.clean;
 				header = words[0];
 			}
@@ -106,7 +106,7 @@ export class FrameParser {
 				this.sink.onFrame(this.frame);
 				if (!escaped) this.delivered = size;
 				else {
-					this.drop(available);
+					this.discard(available);
 					if (available > size) this.report(Damage.Noise, size - available);
 				}
 			}
@@ -120,7 +120,7 @@ export class FrameParser {
 			this.reject(Damage.Truncated);
 			this.parse();
 		}
-		this.drop(this.end);
+		this.discard(this.end);
 		this.needed = 0;
 		this.skipping = false;
 	}
@@ -129,7 +129,7 @@ export class FrameParser {
 	 * Unescapes in place as far as the input goes, and sums each word as it passes. Returns true if it stopped at the
 	 * next frame's delimiter.
 	 */
-	private unescape(): boolean {
+	private undoEscapes(): boolean {
 		const bytes = this.bytes, words = this.words;
 		let at = this.clean, end = this.end, lanes = this.lanes;
 		let i = at >> 2;
@@ -186,7 +186,7 @@ export class FrameParser {
 		this.report(damage, 0);
 		const { bytes, end } = this;
 		bytes[end] = Framing.Delimiter;
-		this.drop(bytes.indexOf(Framing.Delimiter, this.escaped ? this.clean : 1));
+		this.discard(bytes.indexOf(Framing.Delimiter, this.escaped ? this.clean : 1));
 	}
 
 	private report(damage: Damage, at: number): void {
@@ -194,7 +194,7 @@ export class FrameParser {
 		this.skipping = true;
 	}
 
-	private drop(count: number): void {
+	private discard(count: number): void {
 		const end = this.end;
 		if ((this.end = end - count)) this.bytes.copyWithin(0, count, end);
 		this.offset += count;

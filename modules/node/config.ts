@@ -104,16 +104,16 @@ function readPins(raw: Raw, host: Pick<Host, "allowedPins">, mode: Mode): Wiring
 		throw new RangeError("pins.watch needs pins.sleepRequest in mode radio-timed, to wake the radio");
 
 	const users: Record<string, string> = {};
-	pinNames.forEach((name) => {
+	for (const name of pinNames) {
 		const pin = pins[name];
-		if (pin === undefined) return;
+		if (pin === undefined) continue;
 		const wakes = name === "onSleep" ? mode === "radio-timed" : mode !== "always-on" && (name === "button" || name === "watch");
 		const allowed = host.allowedPins(name, pins, wakes);
 		if (!allowed.length) throw new RangeError(`pins.${name} cannot wake this chip as well as the other wires: leave one out`);
 		if (allowed.indexOf(pin) < 0) refuse(`pins.${name}`, allowed.join(", "), given[name]);
 		if (users[pin]) throw new RangeError(`pins.${users[pin]} and pins.${name} are both ${pin}`);
 		users[pin] = name;
-	});
+	}
 	return pins;
 }
 

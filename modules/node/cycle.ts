@@ -177,7 +177,7 @@ export class Cycle implements ProfileContext {
 		const askRadio = xbee.state !== RadioState.Failed || now >= courier.dueMs;
 		// Its own timer should have woken it by now, and nothing else can but a reset.
 		if (askRadio && !this.wakeable && !xbee.awake) xbee.restart();
-		this.sampler.take(askRadio);
+		this.sampler.start(askRadio);
 	}
 
 	private deliver(now: number): void {

@@ -45,6 +45,8 @@ export class Layout {
 		this.analogAt = Reading.Levels + (digitalMask ? 2 : 0);
 		this.sensorsAt = this.analogAt + analogBytes;
 		this.bytes = this.sensorsAt + 4 * quantities.length;
-		this.hash = quantities.reduce((hash, code) => mix(hash, code + 1), digitalMask << 8 | analogMask);
+		let hash = digitalMask << 8 | analogMask;
+		for (let i = 0; i < quantities.length; i++) hash = mix(hash, quantities[i] + 1);
+		this.hash = hash;
 	}
 }

@@ -30,6 +30,7 @@ export const enum Kept {
 const enum Format {
 	/** "XBEE", and then the version. A later version has to read this one. */
 	Version1 = 0x58424545_0001,
+	MaxValue = 2 ** 53,
 }
 
 /** Retained memory, in its four parts, and the node's own time, which runs on through sleep and resets. */
@@ -55,9 +56,9 @@ export class Memory {
 
 		const shape = layoutHash * 0x10000 + profileBytes;
 		const count = kept[Kept.Next] - kept[Kept.First];
-		const whole = kept[Kept.Mark] === Format.Version1 && kept[Kept.Shape] === shape
-			&& kept[Kept.First] % 1 === 0 && count % 1 === 0 && count >= 0 && count <= this.capacity
-			&& kept.every((value) => Math.abs(value) < 2 ** 53);
+		let whole = kept[Kept.Mark] === Format.Version1 && kept[Kept.Shape] === shape
+			&& kept[Kept.First] % 1 === 0 && count % 1 === 0 && count >= 0 && count <= this.capacity;
+		for (let i = 0; i < Kept.Count; i++) whole &&= kept[i] > -Format.MaxValue && kept[i] < Format.MaxValue;
 		this.resumed = whole && host.resumed();
 		if (!this.resumed) XBee.forget(this.driver);
 		if (!whole) {

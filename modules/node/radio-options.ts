@@ -27,7 +27,7 @@ function cyclicSleep(intervalSeconds: number, SM: SleepMode): Settings {
 	let SP: number = Cyclic.MaxPeriod;
 	while (total % SP) SP -= Cyclic.Resolution;
 	if (total / SP > 0xffff) SP = Cyclic.MaxPeriod;
-	return { SM, SP, SN: Math.round(total / SP), SO: Cyclic.Options, ST: Cyclic.StayMs, WH: Cyclic.HostWakeMs };
+	return { SM, SP, SN: total / SP + 0.5 | 0, SO: Cyclic.Options, ST: Cyclic.StayMs, WH: Cyclic.HostWakeMs };
 }
 
 function sleepSettings({ intervalSeconds, mode, pins }: NodeConfig): Settings {

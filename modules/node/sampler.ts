@@ -47,7 +47,7 @@ export class Sampler {
 		this.done = done;
 	}
 
-	take(askRadio: boolean): void {
+	start(askRadio: boolean): void {
 		this.busy = true;
 		this.retries = 0;
 		if (askRadio) this.ask();

@@ -23,13 +23,15 @@ const enum Limits {
 /** The codes of the quantities. Throws for a list that the node cannot report. */
 export function quantityCodes(values: readonly SensorValue[]): number[] {
 	if (values.length > Limits.Values) throw new RangeError(`sensors takes at most ${Limits.Values} values, not ${values.length}`);
-	return values.map(({ sensor, quantity, read }) => {
+	const codes: number[] = [];
+	for (const { sensor, quantity, read } of values) {
 		const code = quantities.indexOf(quantity);
 		if (typeof sensor?.sample !== "function") throw new TypeError("each entry of sensors needs a sensor with sample()");
 		if (code < 0) throw new RangeError(`quantity takes ${quantities.join(", ")}, not "${quantity}"`);
 		if (!code && !read) throw new TypeError("quantity other needs read(sample)");
-		return code;
-	});
+		codes.push(code);
+	}
+	return codes;
 }
 
 /** Writes each value as a float from `out[at]` on. One whose sensor throws, or has nothing, is NaN. */

@@ -29,12 +29,12 @@ export class Events {
 
 	/** Allocates. */
 	add(listener: XBeeEvents): void {
-		names.forEach((name, event) => {
-			const callback = listener[name];
-			if (callback === undefined) return;
-			if (typeof callback !== "function") throw new TypeError(`${name} has to be a function`);
+		for (let event = 0; event < names.length; event++) {
+			const callback = listener[names[event]];
+			if (callback === undefined) continue;
+			if (typeof callback !== "function") throw new TypeError(`${names[event]} has to be a function`);
 			(this.handlers[event] ??= []).push(callback);
-		});
+		}
 	}
 
 	emit(event: Event, first?: unknown, second?: unknown): void {

@@ -45,10 +45,10 @@ export class Reconciler {
 	private writes = false;
 	private index = 0;
 	private keyIndex = 0;
-	private readonly values: Record<string, Value>;
+	private readonly wanted: Record<string, Value>;
 	private readonly required: Settings;
-	private readonly names: string[];
-	private readonly keys: string[];
+	private readonly names: string[] = [];
+	private readonly secrets: string[] = [];
 	private readonly marked: boolean;
 	private readonly bytes = new Uint8Array(Values.MaxBytes);
 	private readonly channel: SettingsChannel;
@@ -57,13 +57,15 @@ export class Reconciler {
 	constructor(channel: SettingsChannel, required: Settings, preferred?: Settings) {
 		this.channel = channel;
 		this.required = required;
-		const values = this.values = { ...preferred, ...required } as Record<string, Value>;
-		const declared = (): string[] => Object.keys(values).filter((name) => values[name] !== undefined);
-		this.keys = declared().filter(isKey);
-		this.marked = this.keys.length > 0 && values.DD === undefined;
-		if (this.marked) values.DD = Marker.Base | this.hash(this.keys) & Marker.Mask;
-		this.names = declared().filter((name) => !isKey(name));
-		this.fingerprint = this.hash(declared());
+		const wanted = this.wanted = { ...preferred, ...required } as Record<string, Value>;
+		for (const name in wanted) if (wanted[name] !== undefined) (isKey(name) ? this.secrets : this.names).push(name);
+		const secretsHash = this.hash(this.secrets);
+		this.marked = this.secrets.length > 0 && wanted.DD === undefined;
+		if (this.marked) {
+			wanted.DD = Marker.Base | secretsHash & Marker.Mask;
+			this.names.push("DD");
+		}
+		this.fingerprint = this.hash(this.names) ^ secretsHash;
 	}
 
 	/** Starts a pass. Without `writes` it only counts the differences. */
@@ -104,16 +106,16 @@ export class Reconciler {
 	private write(): void {
 		const setting = this.names[this.index];
 		const vouches = this.marked ? setting === "DD" : this.isRequired(setting);
-		const key = vouches && this.keyIndex < this.keys.length;
+		const key = vouches && this.keyIndex < this.secrets.length;
 		this.step = key ? Step.WritingKeys : Step.Writing;
-		const name = this.name = key ? this.keys[this.keyIndex++] : setting;
-		this.channel.ask(name, this.values[name]);
+		const name = this.name = key ? this.secrets[this.keyIndex++] : setting;
+		this.channel.ask(name, this.wanted[name]);
 	}
 
 	/** A number may come back at any width. */
 	private equals(reply: Frame): boolean {
 		const { bytes, name } = this;
-		let ours = writeValue(bytes, 0, name, this.values[name]);
+		let ours = writeValue(bytes, 0, name, this.wanted[name]);
 		let theirs = reply.length;
 		if (!theirs || (takesText(name) && ours !== theirs)) return false;
 		while (ours > 0 || theirs > 0) {
@@ -127,7 +129,7 @@ export class Reconciler {
 		for (let i = 0; i < names.length; i++) {
 			const name = names[i];
 			if (!isSetting(name)) throw new RangeError(`${name} is not a setting that can be declared`);
-			const end = writeValue(this.bytes, 0, name, this.values[name]);
+			const end = writeValue(this.bytes, 0, name, this.wanted[name]);
 			// Leading zeros and the order of the names make no difference.
 			let value = 0;
 			for (let at = 0; at < end; at++) value = mix(value, this.bytes[at]);

@@ -131,7 +131,7 @@ export class XBee {
 
 	/** Sends up to 255 bytes. They are copied, so the buffer is free at once. */
 	send(to: Address, data: Uint8Array, done?: Done, options?: SendOptions): boolean {
-		const request = this.take(done);
+		const request = this.freeSlot(done);
 		if (!request) return false;
 		request.end = writeTransmit(request.bytes, 0, to, data, options);
 		return this.submit(request, options?.timeoutMs ?? this.deliveryMs(to), done);
@@ -157,7 +157,7 @@ export class XBee {
 
 	/** Gives the radio the route for the next request to this node. `hops` has the order of a route record. */
 	sourceRoute(to: Address, hops: ArrayLike<number>, count = hops.length): boolean {
-		const request = this.take(undefined);
+		const request = this.freeSlot(undefined);
 		if (!request) return false;
 		request.end = writeSourceRoute(request.bytes, to, hops, count);
 		return this.submit(request, 0, undefined);
@@ -213,7 +213,7 @@ export class XBee {
 		if (this.core.closed) throw new Error("the XBee is closed");
 	}
 
-	private take(done: unknown): Request | undefined {
+	private freeSlot(done: unknown): Request | undefined {
 		const { core, slots } = this;
 		if (core.closed) this.checkOpen();
 		if (done !== undefined && typeof done !== "function") throw new TypeError("the callback has to be a function");
@@ -223,7 +223,7 @@ export class XBee {
 	}
 
 	private request(name: string, value: Value | undefined, done: Callback | undefined, options: CommandOptions | undefined, view: View | undefined): boolean {
-		const request = this.take(done);
+		const request = this.freeSlot(done);
 		if (!request) return false;
 		const remote = options?.remote;
 		const at = writeCommand(request.bytes, 0, name, options?.queue ?? false, remote);

@@ -45,7 +45,8 @@ export function lineSettings(lines: Lines): Settings {
 		const line = lineNumber(name);
 		if (line < 0) throw new RangeError(`${name} is not a line: they are D0 to D7 and P0 to P2`);
 		const mode = lines[name as LineName]!;
-		const allowed = Object.keys(functions).filter((each) => inRange(name, functions[each], 1));
+		const allowed: string[] = [];
+		for (const each in functions) if (inRange(name, functions[each], 1)) allowed.push(each);
 		if (allowed.indexOf(mode) < 0) throw new RangeError(`${name} takes ${allowed.join(", ")}, not "${mode}"`);
 		settings[name] = functions[mode];
 		if (mode === "off" || mode === "input-pullup") settings.PR |= 1 << pullUpBits[line];
