@@ -1,0 +1,174 @@
+/** The endpoints of the sensor node, as docs/hubs.md lists them. */
+import type { NodeConfig } from "xbee/node/config";
+import { type Layout, Reading } from "xbee/node/layout";
+import { quantities } from "xbee/node/sensors";
+import type { AttributeDefinition, ClusterDefinition, EndpointDefinition, Reporting } from "xbee/zigbee/definitions";
+import { DataType } from "xbee/zigbee/types";
+import { Interval, Zcl } from "xbee/zigbee/zcl";
+
+export const enum ClusterId {
+	Basic = 0x0000,
+	Power = 0x0001,
+	Identify = 0x0003,
+	AnalogInput = 0x000c,
+	BinaryInput = 0x000f,
+	Illuminance = 0x0400,
+	Temperature = 0x0402,
+	Pressure = 0x0403,
+	Humidity = 0x0405,
+}
+
+/* eslint-disable @typescript-eslint/no-duplicate-enum-values -- each cluster numbers its own */
+export const enum AttributeId {
+	// Basic
+	ZclVersion = 0x0000, ApplicationVersion = 0x0001, Manufacturer = 0x0004, Model = 0x0005, PowerSource = 0x0007,
+	// Power Configuration
+	BatteryVoltage = 0x0020, BatteryPercentage = 0x0021, BatteryAlarms = 0x003e,
+	// Identify
+	IdentifyTime = 0x0000,
+	// Analog Input and Binary Input
+	Description = 0x001c, OutOfService = 0x0051, PresentValue = 0x0055, Resolution = 0x006a, StatusFlags = 0x006f, Units = 0x0075,
+	// The measurements
+	Measured = 0x0000, MinMeasured = 0x0001, MaxMeasured = 0x0002,
+	Revision = 0xfffd,
+}
+/* eslint-enable @typescript-eslint/no-duplicate-enum-values */
+
+const enum Code {
+	SimpleSensor = 0x000c,
+	Battery = 3,
+	DirectCurrent = 4,
+	// BACnet's units.
+	NoUnits = 95,
+	Centimetres = 118,
+	Millivolts = 124,
+}
+
+/** The longest silence until a hub says otherwise. They are ZHA's own for a measurement, and a third of its for a battery. */
+const enum Heartbeat {
+	ValueSeconds = 900,
+	BatterySeconds = 3600,
+}
+
+export const enum Source {
+	Analog,
+	Digital,
+	Sensor,
+}
+
+/** One value of a reading, and the cluster that presents it. */
+export interface Channel {
+	readonly source: Source;
+	/** Its offset in a stored reading; or for a digital line, its bit. */
+	readonly at: number;
+	readonly endpoint: number;
+	readonly clusterId: ClusterId;
+}
+
+const constant = (id: number, type: DataType, value: number | string): AttributeDefinition => Object.freeze({ id, type, value });
+
+const revision = constant(AttributeId.Revision, DataType.Uint16, 1);
+const inService = constant(AttributeId.OutOfService, DataType.Boolean, 0);
+const wholeNumbers = constant(AttributeId.Resolution, DataType.Float32, 1);
+const onChange: Reporting = Object.freeze({ minSeconds: 0, maxSeconds: 0 });
+const statusFlags = Object.freeze({ id: AttributeId.StatusFlags, type: DataType.Bitmap8, report: onChange });
+const batteryAlarms = Object.freeze({ id: AttributeId.BatteryAlarms, type: DataType.Bitmap32, report: onChange });
+
+const identity = Object.freeze([
+	constant(AttributeId.ZclVersion, DataType.Uint8, 2),
+	constant(AttributeId.ApplicationVersion, DataType.Uint8, 1),
+	constant(AttributeId.Manufacturer, DataType.Text, "moddable-xbee"),
+	constant(AttributeId.Model, DataType.Text, "sensor-node"),
+]);
+
+const identify: ClusterDefinition = Object.freeze({
+	id: ClusterId.Identify,
+	attributes: Object.freeze([Object.freeze({ id: AttributeId.IdentifyTime, type: DataType.Uint16, value: 0, writable: true }), revision]),
+});
+
+/** By quantity. `change` is in the cluster's unit: 0.1 °C, 1 %, 1 hPa, and about 12 % of the light. */
+const measurements: Readonly<Record<string, { id: ClusterId; type: DataType; change: number } | undefined>> = Object.freeze({
+	temperature: Object.freeze({ id: ClusterId.Temperature, type: DataType.Int16, change: 10 }),
+	humidity: Object.freeze({ id: ClusterId.Humidity, type: DataType.Uint16, change: 100 }),
+	pressure: Object.freeze({ id: ClusterId.Pressure, type: DataType.Int16, change: 1 }),
+	illuminance: Object.freeze({ id: ClusterId.Illuminance, type: DataType.Uint16, change: 500 }),
+});
+
+/** Lays a node's values out on endpoints: the nth cluster of a kind goes on endpoint n. */
+export class Presentation {
+	readonly endpoints: (EndpointDefinition & { servers: ClusterDefinition[] })[] = [];
+	readonly channels: Channel[] = [];
+	private readonly intervalSeconds: number;
+
+	constructor(layout: Layout, config: NodeConfig) {
+		this.intervalSeconds = config.intervalSeconds;
+		const source = config.mode === "always-on" ? Code.DirectCurrent : Code.Battery;
+		this.place({ id: ClusterId.Basic, attributes: [...identity, constant(AttributeId.PowerSource, DataType.Enum8, source), revision] });
+		this.place({
+			id: ClusterId.Power,
+			attributes: [
+				// A supply that sits between two steps would otherwise be reported with every reading.
+				{ id: AttributeId.BatteryVoltage, type: DataType.Uint8, report: this.reporting(Heartbeat.BatterySeconds, 2) },
+				{ id: AttributeId.BatteryPercentage, type: DataType.Uint8, report: this.reporting(Heartbeat.BatterySeconds, 10) },
+				batteryAlarms,
+				revision,
+			],
+		});
+		this.place(identify);
+
+		for (let line = 0, at = layout.analogAt; layout.analogMask >> line; line++) {
+			if (!(layout.analogMask >> line & 1)) continue;
+			this.add(Source.Analog, at, this.analogInput(`AD${line}`, Code.Millivolts, 5));
+			at += 2;
+		}
+		for (let line = 0; layout.digitalMask >> line; line++) {
+			if (layout.digitalMask >> line & 1) this.add(Source.Digital, 1 << line, this.binaryInput(line));
+		}
+		layout.quantities.forEach((code, i) => this.add(Source.Sensor, layout.sensorsAt + 4 * i, this.sensor(quantities[code], i)));
+	}
+
+	/** Never more often than the node reads anyway. */
+	private reporting(maxSeconds: number, change: number): Reporting {
+		return { minSeconds: 0, maxSeconds: Math.min(Math.max(maxSeconds, this.intervalSeconds), Interval.Never - 1), change };
+	}
+
+	private input(id: ClusterId, name: string, type: DataType, change: number, rest: AttributeDefinition[]): ClusterDefinition {
+		const value = { id: AttributeId.PresentValue, type, report: this.reporting(Heartbeat.ValueSeconds, change) };
+		return { id, attributes: [constant(AttributeId.Description, DataType.Text, name), inService, value, ...rest, revision] };
+	}
+
+	/** Both hubs need the description and the units to present it. */
+	private analogInput(name: string, units: Code, change: number): ClusterDefinition {
+		const rest = [statusFlags, constant(AttributeId.Units, DataType.Enum16, units)];
+		return this.input(ClusterId.AnalogInput, name, DataType.Float32, change, units === Code.Millivolts ? [wholeNumbers, ...rest] : rest);
+	}
+
+	private binaryInput(line: number): ClusterDefinition {
+		const name = 1 << line === Reading.WatchBit ? "watch" : `DIO${line}`;
+		return this.input(ClusterId.BinaryInput, name, DataType.Boolean, 0, [statusFlags]);
+	}
+
+	private sensor(quantity: string, index: number): ClusterDefinition {
+		const measurement = measurements[quantity];
+		if (!measurement) return this.analogInput(`${quantity}${index + 1}`, quantity === "distance" ? Code.Centimetres : Code.NoUnits, 0);
+		const { id, type, change } = measurement;
+		const measured = { id: AttributeId.Measured, type, report: this.reporting(Heartbeat.ValueSeconds, change) };
+		// The sensor's range is not known.
+		return { id, attributes: [measured, { id: AttributeId.MinMeasured, type }, { id: AttributeId.MaxMeasured, type }, revision] };
+	}
+
+	private add(source: Source, at: number, cluster: ClusterDefinition): void {
+		this.channels.push({ source, at, endpoint: this.place(cluster), clusterId: cluster.id });
+	}
+
+	private place(cluster: ClusterDefinition): number {
+		const { endpoints } = this;
+		let endpoint = endpoints.find(({ servers }) => servers.every(({ id }) => id !== cluster.id));
+		if (!endpoint) {
+			endpoint = { id: endpoints.length + 1, profileId: Zcl.HomeAutomation, deviceId: Code.SimpleSensor, servers: [] };
+			endpoints.push(endpoint);
+		}
+		endpoint.servers.push(cluster);
+		return endpoint.id;
+	}
+}
