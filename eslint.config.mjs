@@ -28,6 +28,7 @@ export default ts.config(
 	js.configs.recommended,
 	ts.configs.recommended,
 	{ files: ["**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
+	{ files: ["hosts/bench/report/*.js"], languageOptions: { globals: globals.browser } },
 	{ files: ["**/*.js"], rules: { "@typescript-eslint/no-require-imports": "off" } },
 	{
 		files: ["**/*.ts"],

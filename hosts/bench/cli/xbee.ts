@@ -9,9 +9,11 @@ import { register as decode } from "./decode";
 import { register as discover } from "./discover";
 import { register as info } from "./info";
 import { register as range } from "./range";
+import { register as run } from "./run";
 
 /** One line for each command, in the order of `--help`. */
 const COMMANDS = [
+	run,
 	decode,
 	collect,
 	info,

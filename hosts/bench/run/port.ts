@@ -1,0 +1,66 @@
+import { Timeline } from "xbee-virtual/timeline";
+import { Board } from "../board/board";
+import { Ledger, type LedgerEvent } from "../collect/ledger";
+import type { Report } from "../collect/report";
+import { Device } from "../device";
+import { RealTime } from "../real-time";
+import { describeReset } from "./account";
+import { type BacklogState, type Fates } from "./books";
+import { ConfirmedReports } from "./confirmed";
+import { runReal } from "./drive";
+import { Firmware } from "./firmware";
+import type { Setup } from "./setup";
+
+export interface PortEvents {
+	onLog(us: number, text: string): void;
+	/** For each report whose delivery the radio confirmed. */
+	onLedger(us: number, event: LedgerEvent, report: Report): void;
+}
+
+/** The firmware against a real radio on a serial device. */
+export class PortRun {
+	readonly #realTime: RealTime;
+	readonly #device: Device;
+	readonly #firmware = new Firmware();
+	readonly board: Board;
+
+	static async open(path: string, setup: Setup, events: PortEvents): Promise<PortRun> {
+		const realTime = new RealTime(new Timeline());
+		return new PortRun(realTime, await Device.open(path, setup.baud, realTime), setup, events);
+	}
+
+	private constructor(realTime: RealTime, device: Device, setup: Setup, events: PortEvents) {
+		const { timeline } = realTime;
+		const ledger = new Ledger();
+		const confirmed = new ConfirmedReports((address, report) => {
+			for (const event of ledger.accept(address, report)) {
+				if (event.type !== "duplicate") events.onLedger(timeline.nowUs, event, report);
+			}
+		});
+		this.#realTime = realTime;
+		this.#device = device;
+		this.board = new Board({
+			timeline, kind: "linux", wire: device, wiring: {}, config: setup.config,
+			// The session has to differ from that of the last run, or the far end would take new readings for duplicates.
+			seed: Math.floor(Math.random() * 2 ** 31),
+			main: () => this.#firmware.start(),
+		});
+		this.board.probe = {
+			onLog: (text) => events.onLog(timeline.nowUs, text),
+			onReset: (cause) => events.onLog(timeline.nowUs, describeReset(this, cause)),
+			onTransmit: (bytes) => confirmed.push("in", bytes),
+			onReceive: (byte) => confirmed.push("out", Uint8Array.of(byte)),
+			onState: () => confirmed.flush(),
+		};
+	}
+
+	run(endUs: number, signal: AbortSignal): Promise<void> {
+		return runReal(this.#realTime, this.#device, endUs, signal);
+	}
+
+	/** By the node's own count, since the far end is out of sight. */
+	get fates(): Fates {
+		const { taken = 0, held = 0, dropped = 0 }: Partial<BacklogState> = this.#firmware.backlog ?? {};
+		return { taken, delivered: taken - held - dropped, dropped, pending: held, lost: 0 };
+	}
+}
