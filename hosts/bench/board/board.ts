@@ -235,6 +235,7 @@ export class Board {
 				if (driven === last) return;
 				last = driven;
 				if (toRadio) wire?.drive(name as InputPin, driven);
+				if (name === "transmit") wire?.setBreak(driven === 0);
 				this.probe.onLevel?.(name, driven ?? (name === "led" ? 0 : 1));
 				this.host.onPinChange();
 			};
