@@ -1,7 +1,7 @@
 import { type Address, Address16 } from "xbee/frame/address";
 import type { Frame } from "xbee/frame/frame";
 import { DeviceType, NodeRecord } from "xbee/frame/node-record";
-import { FrameType, ReceiveOption } from "xbee/frame/types";
+import { FrameType, ModemStatus, ReceiveOption } from "xbee/frame/types";
 import { isIdentification, readResolved } from "xbee/mesh/identity";
 import type { XBee } from "xbee/radio/xbee";
 
@@ -52,7 +52,7 @@ export class AddressTable {
 		this.lastUses = new Int32Array(capacity);
 		this.firsts = new Int16Array(capacity).fill(Table.None);
 		this.nexts = new Int16Array(capacity);
-		xbee.listen({ onFrame: (frame) => this.onFrame(frame), onLeft: () => this.clear() });
+		xbee.listen({ onFrame: (frame) => this.onFrame(frame) });
 	}
 
 	/**
@@ -157,6 +157,8 @@ export class AddressTable {
 	private onFrame(frame: Frame): void {
 		const { record } = this;
 		const type = frame.type;
+		// Not on `onLeft`, which a reset leads to as well.
+		if (type === FrameType.ModemStatus && frame.status === ModemStatus.Left) return this.clear();
 		const reply = type === FrameType.CommandReply || type === FrameType.RemoteReply;
 		// A failure repeats the address that was tried.
 		if (reply && frame.status) return;
