@@ -39,6 +39,8 @@ async function run(words: string[], options: Options): Promise<void> {
 	const [remote, [path, ...extra]] = takeRemote(options.remote, words);
 	checkSingle(remote, extra);
 	if (path === undefined) throw new Error("missing required argument 'file'");
+	// It may be a key, so it must not come back as the name of a missing file.
+	if (/^(AT)?..=/i.test(path)) throw new Error("configure takes a file: xbee at writes a single setting");
 	const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error) => {
 		throw new Error(`cannot read ${path}: ${reasonOf(error)}`);
 	});

@@ -1,6 +1,7 @@
 import { Status, XBee, type XBeeOptions } from "xbee";
 import { findRadio, type FoundRadio } from "xbee/setup/find";
 import { AsyncXBee } from "xbee/setup/promises";
+import { transparent } from "xbee/transparent/port";
 import type { VirtualXBee } from "xbee-virtual/module";
 import { type Connection, type ConnectionOptions, withConnection } from "./connection";
 
@@ -23,7 +24,8 @@ export function withDriver<T>(
 ): Promise<T> {
 	return withConnection(options, async (connection) => {
 		const found = await find(connection);
-		const xbee = new XBee({ ...options.driver, serial: found.serial, joinTimeoutMs: NEVER_MS, retry: false });
+		const serial = found.mode === "at" ? transparent(found.serial, { keepSettings: true }) : found.serial;
+		const xbee = new XBee({ ...options.driver, serial, joinTimeoutMs: NEVER_MS, retry: false });
 		try {
 			await new AsyncXBee(xbee).ready().catch((error: Error) => {
 				throw new Error(`${connection.name}: ${error.message}`, { cause: error });

@@ -87,12 +87,14 @@ export function addRemoteOption(command: Command, description: string): Command 
 	return command.option("--remote <address>", `${description}: 16 hex digits, or coordinator`);
 }
 
-/** The address of `--remote`, and the other words. Without quotes, the second half of an address is the first of those. */
+/** The address of `--remote`, and the other words. Without quotes, the second half of an address is among those. */
 export function takeRemote(text: string | undefined, words: readonly string[]): [Address | undefined, string[]] {
 	const rest = [...words];
 	if (text === undefined) return [undefined, rest];
-	const split = /^(0x)?[\da-f]{6,8},?$/i.test(text) && /^(0x)?[\da-f]{8}$/i.test(rest[0] ?? "");
-	const whole = split ? `${text} ${rest.shift()}` : text;
+	const halves = words.filter((word) => /^(0x)?[\da-f]{8}$/i.test(word));
+	// Where a value looks like a half too, only one that comes before all else can be told from it.
+	const split = /^(0x)?[\da-f]{6,8},?$/i.test(text) && (halves.length === 1 || (halves.length > 1 && halves[0] === words[0]));
+	const whole = split ? `${text} ${rest.splice(words.indexOf(halves[0]), 1)[0]}` : text;
 	try {
 		return [parseAddress(plain(whole)), rest];
 	} catch {
