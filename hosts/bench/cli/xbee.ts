@@ -10,6 +10,7 @@ import { register as discover } from "./discover";
 import { register as info } from "./info";
 import { register as range } from "./range";
 import { register as run } from "./run";
+import { register as update } from "./update";
 
 /** One line for each command, in the order of `--help`. */
 const COMMANDS = [
@@ -21,6 +22,7 @@ const COMMANDS = [
 	configure,
 	discover,
 	range,
+	update,
 ];
 
 function quietlyOnClosedPipe(error: NodeJS.ErrnoException): void {
