@@ -177,6 +177,7 @@ export class Cycle implements ProfileContext {
 		const askRadio = xbee.state !== RadioState.Failed || now >= courier.dueMs;
 		// Its own timer should have woken it by now, and nothing else can but a reset.
 		if (askRadio && !this.wakeable && !xbee.awake) xbee.restart();
+		else if (courier.uplink.regular && xbee.joined && !backlog.count) xbee.expectSend();
 		this.sampler.start(askRadio);
 	}
 

@@ -24,6 +24,8 @@ export interface ProfileContext {
 export interface Uplink {
 	/** Delivers some of the oldest readings, and then calls `onSent`, once. The radio is joined, and there is a reading. */
 	send(): void;
+	/** Whether each reading goes as one `send` that starts like the last, which the driver can then begin early. */
+	readonly regular?: boolean;
 	/** Keeps the MCU awake, beyond the budget of a wake. The profile has to bound it. */
 	readonly busy?: boolean;
 	/** When the profile next wants a reading, in the node's time, if that may be before the interval is up. */

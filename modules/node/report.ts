@@ -21,6 +21,7 @@ const enum Flag {
 
 /** Sends the backlog in batches that each fit one RF packet, since one lost fragment would lose a longer one. */
 class Reporter implements Uplink {
+	readonly regular = true;
 	private nextSeq = 0;
 	private readonly bytes = new Uint8Array(Report.MaxBytes);
 	private readonly out = new DataView(this.bytes.buffer);

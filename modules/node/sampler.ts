@@ -9,6 +9,9 @@ import { AnalogChannel, type Sample, supplyToMillivolts } from "xbee/sample/samp
 
 const enum Limits {
 	Retries = 2,
+	/** One damaged frame in 256 passes its checksum, so a value that no radio can give is asked for again. */
+	MaxCount = 1023,
+	MaxSupplyMillivolts = 5000,
 }
 
 /** Takes one reading at a time into the backlog. Without the radio's sample it is still taken, and says so. */
@@ -28,15 +31,17 @@ export class Sampler {
 		const { analogMask, digitalMask } = this.backlog.layout;
 		if (analogMask & ~sample.analogMask || digitalMask & ~(sample.digitalMask | Reading.WatchBit)) return this.retry(Status.CommandError);
 		this.levels = sample.levels & digitalMask & ~Reading.WatchBit;
-		for (let channel = 0, i = 0; analogMask >> channel; channel++) if (analogMask >> channel & 1) this.counts[i++] = sample.raw(channel);
+		for (let channel = 0, i = 0; analogMask >> channel; channel++) {
+			if (analogMask >> channel & 1 && (this.counts[i++] = sample.raw(channel)) > Limits.MaxCount) return this.retry(Status.BadReply);
+		}
 		const supply = sample.millivolts(AnalogChannel.Supply);
 		if (supply < 0) this.askSupply();
-		else this.store(supply);
+		else this.onMillivolts(supply);
 	};
 
 	private readonly onSupply = (status: Status, reply: Frame | undefined): void => {
 		if (status) this.retry(status);
-		else this.store(supplyToMillivolts(reply!.value, this.xbee.scale));
+		else this.onMillivolts(supplyToMillivolts(reply!.value, this.xbee.scale));
 	};
 
 	constructor(xbee: XBee, memory: Memory, backlog: Backlog, sensors: readonly SensorValue[], done: () => void) {
@@ -62,6 +67,11 @@ export class Sampler {
 
 	private askSupply(): void {
 		if (!this.xbee.command("%V", undefined, this.onSupply)) this.store(Reading.NoSample);
+	}
+
+	private onMillivolts(supply: number): void {
+		if (supply > Limits.MaxSupplyMillivolts) this.retry(Status.BadReply);
+		else this.store(supply);
 	}
 
 	private retry(status: Status): void {

@@ -13,8 +13,10 @@ export const enum Fact {
 	Unsaved,
 	/** Of start-up or joining, in a row. */
 	Failures,
+	/** Six words for `HeadStart`. */
+	Head,
 	/** Kept even when the rest is not, so that a status meant for an earlier run of the app matches nothing. */
-	LastFrameId,
+	LastFrameId = Head + 6,
 	Count,
 }
 

@@ -5,6 +5,7 @@ import { codeAt } from "xbee/frame/text";
 import { Framing } from "xbee/frame/types";
 import { seal } from "xbee/frame/writer";
 import type { SleepPins } from "xbee/pins/sleep";
+import { HeadStart } from "xbee/radio/head-start";
 import type { SerialOptions, SerialPort } from "xbee/radio/port";
 
 /** How many bytes may be in the port at once. They cannot be called back. */
@@ -60,6 +61,7 @@ export class Link {
 	private readonly out = new Uint8Array(2 * Framing.MaxBytes);
 	private readonly outWords = new Int32Array(this.out.buffer);
 	private readonly outViews = powerViews(this.out.buffer);
+	readonly headStart: HeadStart;
 	private readonly pace: Alarm;
 	/** Told when a frame's last byte is in the port, and how long until it has left. */
 	onWritten: ((drainMs: number) => void) | undefined = undefined;
@@ -69,7 +71,7 @@ export class Link {
 	readonly baud: number;
 	private readonly options: SerialOptions;
 
-	constructor(options: SerialOptions, clock: Clock, pins: SleepPins, sink: FrameSink) {
+	constructor(options: SerialOptions, clock: Clock, pins: SleepPins, facts: Uint32Array, sink: FrameSink) {
 		this.options = options;
 		this.pins = pins;
 		this.baud = options.baud ?? 9600;
@@ -77,6 +79,7 @@ export class Link {
 		this.desktop = options.device !== undefined;
 		this.latencyMs = options.latencyMs ?? (this.desktop ? 400 : 0);
 		this.parser = new FrameParser(sink);
+		this.headStart = new HeadStart(this.out, this.outWords, facts);
 		this.pace = clock.alarm(() => this.pump());
 		this.quiet = clock.alarm(() => this.checkQuiet());
 	}
@@ -89,14 +92,29 @@ export class Link {
 		this.port = new this.options.io({ ...this.options, baud, format: "buffer", onReadable });
 	}
 
+	/** For a desktop port, which may have been unplugged. Until one of these succeeds, what is sent goes nowhere. */
+	reopen(baud: number): void {
+		try {
+			this.open(baud);
+		}
+		catch {
+			this.port = undefined;
+		}
+	}
+
+	get isOpen(): boolean {
+		return this.port !== undefined;
+	}
+
 	/**
 	 * Sends the frame that is laid out in `frame` up to `end`, after some filler. `answered` says that the radio has
 	 * nothing else in hand.
 	 */
 	send(frame: Uint8Array, end: number, filler: number, answered: boolean): void {
-		const out = this.out;
+		const out = this.out, headStart = this.headStart, escaped = this.parser.escaped;
 		out.set(frame);
-		const size = seal(out, this.outWords, end, this.parser.escaped);
+		let size = seal(out, this.outWords, end, escaped);
+		if (headStart.expected || headStart.owed) size = headStart.adjust(size, answered && !filler && !escaped && !this.latencyMs);
 		if (filler) out.copyWithin(filler, 0, size).fill(Line.Filler, 0, filler);
 		this.unsent = filler + size;
 		this.window = !this.pins.hasCts ? Window.Port : answered ? Window.Answered : Window.Cts;
@@ -141,6 +159,7 @@ export class Link {
 
 	/** Drops what has not gone to the port. */
 	abort(): void {
+		this.headStart.intact = false;
 		this.unsent = 0;
 		this.pace.clear();
 	}
@@ -159,16 +178,29 @@ export class Link {
 	}
 
 	private write(count: number): void {
-		const port = this.port!, out = this.out, views = this.desktop ? undefined : this.outViews;
+		const port = this.port!, out = this.out, views = this.outViews;
 		let unsent = this.unsent;
 		this.unsent = unsent - count;
+		if (this.desktop) return this.writeBuffer(count, unsent);
 		for (let power: number, size: number; count; count -= size) {
 			power = 31 - Math.clz32(count);
-			size = views ? 1 << power : count;
-			port.write(views ? views[power] : out.buffer.slice(0, size));
+			size = 1 << power;
+			port.write(views[power]);
 			if (unsent > size) out.copyWithin(0, size, unsent);
 			unsent -= size;
 		}
+	}
+
+	/** A write to a device that has gone is lost like one to a dead radio, and is noticed in the same way. */
+	private writeBuffer(count: number, unsent: number): void {
+		try {
+			this.port?.write(this.out.buffer.slice(0, count));
+		}
+		catch {
+			this.port!.close();
+			this.port = undefined;
+		}
+		this.out.copyWithin(0, count, unsent);
 	}
 
 	/** The pieces only get smaller, so no more than `Parser.MaxChunk` bytes go in between two calls of `parse`. */

@@ -92,7 +92,9 @@ export class Probe {
 		this.didReset = this.heard = this.framed = false;
 		this.foundBaud = 0;
 		this.sleepMs = Math.min(sleepMs, Timing.LongestSleepMs);
-		this.parts.link.tap = this.tap;
+		const link = this.parts.link;
+		if (!link.isOpen) link.reopen(link.baud);
+		link.tap = this.tap;
 		// Without a reset pin, the only way to meet an unknown cyclic sleeper is to wait for it.
 		this.parts.requests.patienceMs = this.parts.reset ? 0 : Timing.LongestSleepMs;
 		this.askAfresh();
@@ -108,7 +110,7 @@ export class Probe {
 		const link = this.parts.link;
 		this.errand.cancel();
 		this.alarm.clear();
-		if (this.step === Step.TryingRates) link.open(link.baud);
+		if (this.step === Step.TryingRates) link.reopen(link.baud);
 		else if (this.step > Step.GuardTime) link.abort();
 		link.tap = undefined;
 		this.step = Step.Idle;
@@ -191,7 +193,7 @@ export class Probe {
 		if (rates[this.tries] === link.baud) this.tries++;
 		if (!link.desktop || this.tries === rates.length) return this.finish(this.heard ? Status.WrongBaud : Status.NoAnswer);
 		this.step = Step.TryingRates;
-		link.open(rates[this.tries++]);
+		link.reopen(rates[this.tries++]);
 		this.ask("AP");
 	}
 

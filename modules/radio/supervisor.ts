@@ -168,7 +168,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		const { clock, counters, facts, pins } = this;
 		const settings = declaredSettings(options);
 		this.listen(options);
-		const link = this.link = new Link(options.serial, clock, pins, this);
+		const link = this.link = new Link(options.serial, clock, pins, facts, this);
 		const requests = this.requests = new Requests(this, link, pins, clock, facts, counters);
 		const startup = this.startup = new Startup(this, options, settings, (status) => this.onStarted(status));
 		this.association = new Association(requests, clock, facts, options.joinTimeoutMs ?? 20_000, (joined) => this.onAttempt(joined));

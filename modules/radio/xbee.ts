@@ -35,7 +35,7 @@ export const enum RadioState {
 export class XBee {
 	/** The length of the `retained` option. */
 	static get retainedWords(): number {
-		return 24;
+		return 32;
 	}
 
 	/** Makes the next driver that gets this memory start from cold. */
@@ -127,6 +127,11 @@ export class XBee {
 	/** @internal */
 	get buttonLevel(): number {
 		return this.core.commissioning.button?.level ?? 1;
+	}
+
+	/** @internal Says that the next query will be followed by a send much like the last such one. See `HeadStart`. */
+	expectSend(): void {
+		this.core.link.headStart.expected = true;
 	}
 
 	/** Sends up to 255 bytes. They are copied, so the buffer is free at once. */

@@ -6,8 +6,8 @@ test("retained memory of version 1 opens whole", () => {
 	const buffer = board.host.retained();
 	// The mark, the shape of D4 and AD1, the session, readings 668 and 669, 5 dropped, and a time of 1000 s.
 	new Float64Array(buffer, 0, 14).set([0x584245450001, 0x1002 * 0x10000, 77, 668, 670, 5, 0, 1e6, 1.2e6, 0, 0, 0, 0, 1]);
-	// The ring starts at byte 208, and has 696 places of 10 bytes.
-	new Uint8Array(buffer).set(Buffer.from("00000190" + "0CE4" + "0010" + "0225" + "000002BC" + "FFFF" + "0000" + "0000", "hex"), 208 + 6680);
+	// The ring starts at byte 240, and has 692 places of 10 bytes.
+	new Uint8Array(buffer).set(Buffer.from("00000190" + "0CE4" + "0010" + "0225" + "000002BC" + "FFFF" + "0000" + "0000", "hex"), 240 + 6680);
 	run(10_000);
 	expect(readings()).toMatchObject([
 		{ seq: 668, supplyMv: 3300, digital: { DIO4: 1 }, analog: { AD1: { raw: 549 } }, report: { session: 77, dropped: 5 } },

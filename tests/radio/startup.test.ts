@@ -200,3 +200,23 @@ test("a constructor that fails closes what it opened", () => {
 	expect(() => open({ led: { ...board.pin("led"), pin: 99 } })).toThrow("invalid pin");
 	expect(start().joined).toBe(true);
 });
+
+test("an adapter that is unplugged is no exception, and is used again when it is back", () => {
+	const { ask, board, errors, start, until } = rig({ kind: "linux" });
+	let unplugged = false;
+	const check = () => {
+		if (unplugged) throw new Error("No such file or directory");
+	};
+	function Adapter(options) {
+		check();
+		const port = new board.Serial(options);
+		return { read: (count) => port.read(count), write: (data) => port.write(check() ?? data), close: () => port.close() };
+	}
+	const xbee = start({ serial: { ...board.serial, io: Adapter } });
+	unplugged = true;
+	expect(ask((done) => xbee.command("CH", undefined, done)).status).toBe(Status.Timeout);
+	until(() => errors.length);
+	expect(errors[0].status).toBe(Status.NoAnswer);
+	unplugged = false;
+	until(() => xbee.joined);
+});
