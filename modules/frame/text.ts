@@ -1,16 +1,19 @@
 /*
  * XS wraps a string in an object to read any property of it, so `text.length` and `text.charCodeAt(i)` allocate.
- * Handing the string to the method as its `this` does not.
+ * Handing the string to the method as its `this` does not. On a chip a built-in function is wrapped in the same way
+ * to read its `call`, so that is done here, once.
  */
+
+// Any function has it, and naming `Function` would bring the compiler into flash.
+const call = codeAt.call as (this: unknown, text: string, argument: unknown) => number;
+const charCodeAt: (text: string, index: number) => number = call.bind(String.prototype.charCodeAt);
+
+export const indexIn: (text: string, part: string) => number = call.bind(String.prototype.indexOf);
 
 /** The code of a character, or -1 past the end. */
 export function codeAt(text: string, index: number): number {
-	const code = String.prototype.charCodeAt.call(text, index);
+	const code = charCodeAt(text, index);
 	return code >= 0 ? code : -1;
-}
-
-export function indexIn(text: string, part: string): number {
-	return String.prototype.indexOf.call(text, part);
 }
 
 /** A name of two characters as one number, the first in the high byte; or -1 for anything else. */
