@@ -8,6 +8,7 @@ import { register as configure } from "./configure";
 import { register as decode } from "./decode";
 import { register as discover } from "./discover";
 import { register as info } from "./info";
+import { register as map } from "./map";
 import { register as range } from "./range";
 import { register as run } from "./run";
 import { register as update } from "./update";
@@ -21,6 +22,7 @@ const COMMANDS = [
 	at,
 	configure,
 	discover,
+	map,
 	range,
 	update,
 ];
