@@ -75,6 +75,10 @@ export class Recorder implements Watcher {
 		this.#traceOf(node)?.note("farEnd", description, "grey");
 	}
 
+	onHub(node: BenchNode, text: string): void {
+		this.onOtherPacket(node, text);
+	}
+
 	finish(summary: Summary): Recording {
 		const { nodes, timeline } = this.#bench;
 		const endUs = this.#fullAtUs ?? timeline.nowUs;

@@ -67,6 +67,10 @@ export function describeFates({ taken, delivered, dropped, pending, lost }: Fate
 	return `${taken} taken, ${delivered} delivered, ${pending} pending, ${dropped} dropped, ${lost} lost`;
 }
 
+function describeReports({ taken, pending, attributeReports = 0 }: Summary): string {
+	return `${taken} taken, ${pending} pending; ${counted(attributeReports, "report")} reached the hub`;
+}
+
 export function describeLife(days: number): string {
 	return days >= 365 ? `${(days / 365.25).toFixed(1)} years` : `${Number(days.toPrecision(3))} days`;
 }
@@ -76,7 +80,7 @@ export function describeSummary(bench: Bench, summary: Summary): string[] {
 	const uses = Object.entries(microampsByUse(bench)).slice(0, USES_SHOWN);
 	const isShort = summary.elapsedMs * MS < DAY;
 	const rows = [
-		["Readings", describeFates(summary)],
+		["Readings", summary.attributeReports === undefined ? describeFates(summary) : describeReports(summary)],
 		["Radio", [
 			`awake for ${formatDuration(summary.radioAwakeMs * MS)} (${Number(awakeShare.toPrecision(2))} %)`,
 			counted(summary.joins, "join"),
@@ -136,6 +140,10 @@ export class Account implements Watcher {
 
 	onOtherPacket(node: BenchNode, description: string): void {
 		this.#say(node, "far end", `received ${description}`);
+	}
+
+	onHub(node: BenchNode, text: string): void {
+		this.#say(node, "far end", text);
 	}
 
 	#say(node: BenchNode | undefined, speaker: Speaker, text: string): void {

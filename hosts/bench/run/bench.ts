@@ -6,6 +6,8 @@ import { Random } from "xbee-virtual/random";
 import type { Timeline } from "xbee-virtual/timeline";
 import { Ledger } from "../collect/ledger";
 import { decodeReport, isReport, type Report, ReportError } from "../collect/report";
+import type { AttributeReport } from "../hub/clusters";
+import { Hub } from "../hub/hub";
 import { counted } from "../io/words";
 import { BOARD_MICROAMPS } from "./energy";
 import type { Fault } from "./faults";
@@ -30,6 +32,8 @@ export interface BenchOptions {
 	/** Leaves the coordinator and any routers with Digi's defaults, under which they drop a child that sleeps. */
 	readonly factoryCoordinator?: boolean;
 	readonly boardMicroamps?: number;
+	/** Set when another program is the far end, so that the bench's own hub keeps out of its way. */
+	readonly serve?: string;
 }
 
 /** Sensor nodes, the network that they join, and the far end that receives their reports. All power up at time 0. */
@@ -43,9 +47,11 @@ export class Bench {
 	readonly ledger = new Ledger();
 	/** Push one to follow the run. */
 	readonly watchers: Watcher[] = [];
+	/** With profile=zigbee: how many the hub has had. */
+	attributeReports = 0;
 	readonly #random: Random;
 
-	constructor({ setup, nodes = 1, seed = 1, faults = [], factoryCoordinator, boardMicroamps }: BenchOptions) {
+	constructor({ setup, nodes = 1, seed = 1, faults = [], factoryCoordinator, boardMicroamps, serve }: BenchOptions) {
 		const network = (this.network = new Network({ seed }));
 		this.setup = setup;
 		this.timeline = network.timeline;
@@ -54,7 +60,8 @@ export class Bench {
 
 		const settings = factoryCoordinator ? {} : { ...PATIENT_PARENT, ...setup.networkSettings };
 		this.coordinator = network.add({ role: "coordinator", settings, address: setup.destination });
-		new FarEnd(this.coordinator, (packet) => this.#receive(packet));
+		const farEnd = new FarEnd(this.coordinator, (packet) => this.#receive(packet));
+		if (setup.profile === "zigbee" && serve === undefined) this.#addHub(farEnd);
 		const children = setup.radio.role === "router" ? 0 : nodes;
 		for (let slots = COORDINATOR_SLOTS; slots < children; slots += ROUTER_SLOTS) {
 			network.add({ role: "router", settings, joined: true });
@@ -67,6 +74,16 @@ export class Bench {
 		);
 		this.#observeRadios();
 		for (const fault of faults) this.timeline.at(fault.startUs, () => this.#startFault(fault));
+	}
+
+	#addHub(farEnd: FarEnd): void {
+		const tell = (address: string, text: string, report?: AttributeReport): void => {
+			const node = this.nodes.find(({ radio }) => radio.address === address)!;
+			if (report) this.attributeReports++;
+			for (const watcher of this.watchers) watcher.onHub?.(node, text, report);
+		};
+		const hub = new Hub(farEnd, tell);
+		farEnd.onPacket = (packet) => hub.receive(packet);
 	}
 
 	#observeRadios(): void {

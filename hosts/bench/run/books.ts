@@ -1,3 +1,5 @@
+import type { NodeConfig } from "xbee/node/config";
+
 /** What a node's backlog says of itself. */
 export interface BacklogState {
 	readonly session: number;
@@ -25,7 +27,16 @@ export interface Fates {
 export class Books {
 	readonly #backlogs = new Map<number, BacklogState>();
 	readonly #arrived = new Map<number, number[]>();
+	readonly #numbered: boolean;
 	#session?: number;
+
+	/**
+	 * A hub gets changes, and no numbered readings. A reading then counts as delivered once the node is done with it:
+	 * it was acknowledged, held no news, or was overtaken by a newer one.
+	 */
+	constructor(profile: NodeConfig["profile"] = "xbee") {
+		this.#numbered = profile === "xbee";
+	}
 
 	/** Call it before the node can lose its memory, and before `fates`. */
 	noteBacklog(backlog: BacklogState): void {
@@ -51,7 +62,7 @@ export class Books {
 			const waiting = held - arrived.filter((seq) => seq >= released && seq < taken).length;
 			fates.taken += taken;
 			fates.dropped += Math.min(missing, dropped);
-			fates.lost += Math.max(0, missing - dropped);
+			fates[this.#numbered ? "lost" : "delivered"] += Math.max(0, missing - dropped);
 			fates[session === this.#session ? "pending" : "lost"] += waiting;
 		}
 		return fates;

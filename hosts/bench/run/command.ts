@@ -8,6 +8,7 @@ import type { Report } from "../collect/report";
 import { writeTo } from "../io/output";
 import { asJson } from "../io/safe";
 import { reasonOf } from "../io/words";
+import { writing } from "../io/writing";
 import { renderPage } from "../report/page";
 import { Recorder } from "../report/recorder";
 import { Account, accountLine, describeFates, describeLedgerEvent, describeRun, describeSummary } from "./account";
@@ -67,6 +68,10 @@ async function runBench(options: RunOptions, output: Output, signal: AbortSignal
 	if (json) {
 		bench.watchers.push({
 			onLedger: (_, event, report) => printReading(output, event, report, epochMs + bench.timeline.nowUs / MS),
+			onHub({ radio }, _, report) {
+				const time = new Date(epochMs + bench.timeline.nowUs / MS).toISOString();
+				if (report) output.print(asJson({ type: "attributes", node: radio.address, time, ...report, version: 1 }));
+			},
 		});
 	} else {
 		output.print(`${describeRun(bench)}, ${describeLength(endUs)}.`);
@@ -133,14 +138,6 @@ function printReading(output: Output, event: LedgerEvent, report: Report, receiv
 
 function checkForExceptions({ counters, lastException }: Board): void {
 	if (counters.exceptions) throw new Error(`the firmware threw an exception: ${reasonOf(lastException)}`);
-}
-
-function writing(path: string, work: () => void): void {
-	try {
-		work();
-	} catch (error) {
-		throw new Error(`cannot write ${path}: ${reasonOf(error)}`, { cause: error });
-	}
 }
 
 /** Standard output, written a lot at a time. Lines go out by themselves once the event loop is free. */

@@ -20,7 +20,7 @@ export class BenchNode {
 	readonly radio: VirtualXBee;
 	readonly board: Board;
 	readonly meter: Meter;
-	readonly books = new Books();
+	readonly books: Books;
 	readonly #options: NodeOptions;
 	readonly #firmware = new Firmware();
 
@@ -29,6 +29,7 @@ export class BenchNode {
 		const { timeline } = radio;
 		this.radio = radio;
 		this.#options = options;
+		this.books = new Books(setup.profile);
 		this.board = new Board({
 			timeline, seed, kind: setup.board, wire: radio.wire, wiring: setup.wiring, config: setup.config,
 			main: () => this.#firmware.start(),

@@ -8,6 +8,7 @@ import { LineFunction, lineNumber } from "xbee/sample/lines";
 import type { ModuleOptions } from "xbee-virtual/module";
 import type { Settings as VirtualSettings } from "xbee-virtual/registers";
 import { CHIPS } from "../board/chips";
+import { HUB_SETTINGS } from "../hub/hub";
 import { decodeText } from "../io/text";
 import { reasonOf } from "../io/words";
 import { packageFile } from "../root";
@@ -47,15 +48,14 @@ export function readSetup(board: McuName, settings: readonly string[] = [], devi
 	const checked = readConfig(config, CHIPS[board]);
 	const { baud, destination, firmware, mode, pins, profile } = checked;
 	const declared = declaredSettings({ ...pins, settings: checked.radio, lines: checked.lines, serial: checked } as never);
+	const shared = NETWORK_SETTINGS.flatMap((name) => (declared[name] === undefined ? [] : [[name, declared[name]]]));
 	const BD = STANDARD_RATES.includes(baud) ? STANDARD_RATES.indexOf(baud) : baud;
 	return {
 		board, config, mode, profile, baud,
 		intervalMs: checked.intervalSeconds * 1000,
 		wiring: pins,
 		radio: { role: mode === "always-on" ? "router" : "end-device", firmware, settings: { BD } },
-		networkSettings: Object.fromEntries(
-			NETWORK_SETTINGS.flatMap((name) => (declared[name] === undefined ? [] : [[name, declared[name] as string | number]])),
-		),
+		networkSettings: { ...(profile === "zigbee" && HUB_SETTINGS), ...Object.fromEntries(shared) },
 		destination: destination.high || destination.low ? formatAddress(destination) : undefined,
 		analogLines: linesOf(declared, LineFunction.Analog),
 		hasDigitalLines: linesOf(declared, LineFunction.Input, LineFunction.Low, LineFunction.High).length > 0,

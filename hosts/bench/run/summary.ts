@@ -12,6 +12,8 @@ export const SUMMARY_VERSION = 1;
 export interface Summary extends Fates {
 	readonly type: "summary";
 	readonly duplicates: number;
+	/** Only with profile=zigbee. */
+	readonly attributeReports?: number;
 	readonly bytesToSleepingRadio: number;
 	readonly flashWrites: number;
 	readonly joins: number;
@@ -41,6 +43,7 @@ export function summarize(bench: Bench): Summary {
 		pending: sum(fates.map(({ pending }) => pending)),
 		lost: sum(fates.map(({ lost }) => lost)),
 		duplicates: bench.ledger.totals.duplicates,
+		...(setup.profile === "zigbee" && { attributeReports: bench.attributeReports }),
 		bytesToSleepingRadio: total(({ radio }) => radio.counters.bytesToSleepingRadio),
 		flashWrites: total(({ radio }) => radio.counters.flashWrites),
 		joins: total(({ radio }) => radio.counters.joins),

@@ -4,6 +4,7 @@ import type { McuState, ResetCause } from "../board/board";
 import type { WireName } from "../board/chips";
 import type { LedgerEvent } from "../collect/ledger";
 import type { Report } from "../collect/report";
+import type { AttributeReport } from "../hub/clusters";
 import type { Fault } from "./faults";
 import type { BenchNode } from "./node";
 
@@ -24,4 +25,6 @@ export interface Watcher {
 	onLedger?(node: BenchNode, event: LedgerEvent, report: Report): void;
 	/** The far end has a packet that is not a report. */
 	onOtherPacket?(node: BenchNode, description: string): void;
+	/** With profile=zigbee: a step of the hub's interview, or a report. */
+	onHub?(node: BenchNode, text: string, report?: AttributeReport): void;
 }
