@@ -28,7 +28,9 @@ export function register(program: Command): void {
 	const command = program
 		.command("at")
 		.summary("read or write a register, or run an AT command")
-		.description("Send one AT command, and print the reply. A write is applied at once, and is lost at a reset unless it is saved.")
+		.description(
+			"Send one AT command, and print the reply. A write is applied at once, and is lost at a reset unless it is saved.",
+		)
 		.argument("<cmd>", "two characters, such as ID")
 		.argument("[value...]", "hex, or text for NI, ND and DN; '$NAME' takes it from the environment")
 		.option("--save", "save the write too (WR)")
@@ -42,15 +44,18 @@ function run(words: string[], options: Options): Promise<void> {
 	const saves = isSetting(name) || LINE_SETTINGS.includes(name);
 	if (isKey(name) && value === undefined) throw new Error(`${name} can be written, but not read`);
 	if (name === "DN" && value === undefined) throw new Error("DN takes the name of a node");
-	if (options.save && (value === undefined || name === "ND" || name === "DN")) throw new Error("--save goes with a write: xbee at WR saves what is there");
-	if (options.save && remote && isBroadcast(remote)) throw new Error("--save takes one node, since a broadcast may miss some");
+	if (options.save && (value === undefined || name === "ND" || name === "DN"))
+		throw new Error("--save goes with a write: xbee at WR saves what is there");
+	if (options.save && remote && isBroadcast(remote))
+		throw new Error("--save takes one node, since a broadcast may miss some");
 
 	return Session.run(options, remote, async (session) => {
-		if (isKey(name)) await session.warnOfKey();
+		if (isKey(name)) await session.warnOfKeys([value!]);
 		if (name === "ND" || name === "DN") await session.requireNetwork();
 		if (options.save) return save(session, name, value!);
 		await send(session, name, value);
-		if (value !== undefined && saves) remark("note: it is applied, but lost at the next reset unless --save is given");
+		if (value !== undefined && saves)
+			remark("note: it is applied, but lost at the next reset unless --save is given");
 	});
 }
 
@@ -58,7 +63,8 @@ function run(words: string[], options: Options): Promise<void> {
 function readCommand([first = "", ...others]: string[]): [string, Value | undefined] {
 	const words = /^AT$/i.test(first) && others.length ? others : [first, ...others];
 	const match = /^(?:AT([!-~]{2})[=\s]*|([!-~]{2})(?:\s*=\s*|\s+|$))(.*)$/is.exec(plain(words.join(" ")).trimStart());
-	if (!match) throw new Error("a command has two characters, and then its value if it takes one, as in: xbee at ID 2234");
+	if (!match)
+		throw new Error("a command has two characters, and then its value if it takes one, as in: xbee at ID 2234");
 	const name = (match[1] ?? match[2]).toUpperCase();
 	// An unset variable in quotes leaves an empty word, and a write must not turn into a read.
 	if (match[3] === "" && words.length === 1 && !words[0].endsWith("=")) return [name, undefined];
@@ -88,9 +94,11 @@ async function send(session: Session, name: string, value: Value | undefined): P
 	const many = toAll || name === "ND";
 	// A read must not apply what an interrupted tool has left pending.
 	const options = { remote, queue: value === undefined && isSetting(name), onReply: many ? onReply : undefined };
-	await promised((done) => mesh.command(name as "ID", value, done, options), many ? undefined : onReply).catch((error) => {
-		throw session.failure(name, error);
-	});
+	await promised((done) => mesh.command(name as "ID", value, done, options), many ? undefined : onReply).catch(
+		(error) => {
+			throw session.failure(name, error);
+		},
+	);
 	if (toAll && !replies) throw session.failure(name, new StatusError(Status.RemoteUnreachable));
 }
 
@@ -99,7 +107,8 @@ function replyInWords(name: string, reply: Frame, scale: Scale): string {
 	const sample = Object.assign(new Sample(), { scale });
 	if (!reply.length || isKey(name)) return "OK";
 	if (name === "ND" && record.read(reply)) return nodeRow(describeNode(record));
-	if (name === "DN" && readResolved(reply, record)) return `${formatAddress(record)}  ${formatHex(record.address16, 4)}`;
+	if (name === "DN" && readResolved(reply, record))
+		return `${formatAddress(record)}  ${formatHex(record.address16, 4)}`;
 	if (name === "IS" && sample.read(reply)) return sampleInWords(sample);
 	const text = formatValue(name, dataOf(reply));
 	return takesText(name) ? forTerminal(text) : text.padStart(ADDRESS_DIGITS[name] ?? 0, "0");
@@ -109,7 +118,8 @@ function sampleInWords(sample: Sample): string {
 	const lines = [];
 	for (let line = 0; line < 16; line++) {
 		if (sample.digital(line) >= 0) lines.push(`DIO${line} ${sample.digital(line)}`);
-		if (sample.raw(line) >= 0) lines.push(`${line === AnalogChannel.Supply ? "supply" : `AD${line}`} ${sample.millivolts(line)} mV`);
+		if (sample.raw(line) >= 0)
+			lines.push(`${line === AnalogChannel.Supply ? "supply" : `AD${line}`} ${sample.millivolts(line)} mV`);
 	}
 	return lines.join(", ");
 }

@@ -1,11 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { Collector } from "../collect/collector";
 import { Coordinator } from "../collect/coordinator";
 import { type DestinationOptions, Destinations } from "../collect/destinations";
 import { isoSeconds } from "../collect/line";
 import { SleepCheck } from "../collect/sleep-check";
 import { openPort } from "../device";
-import { wholeNumber } from "../tools/connection";
+import { path, wholeNumber } from "../tools/connection";
 
 const PASSWORD_VARIABLE = "XBEE_MQTT_PASSWORD";
 
@@ -66,9 +66,4 @@ async function run(options: Options, command: Command): Promise<void> {
 		if (!(await destinations.close())) process.exitCode = 1;
 	}
 	log(collector.summary);
-}
-
-function path(text: string): string {
-	if (text === "") throw new InvalidArgumentError("It is empty.");
-	return text;
 }

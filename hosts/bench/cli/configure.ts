@@ -27,7 +27,10 @@ export function register(program: Command): void {
 		.command("configure")
 		.summary("bring a radio to the settings in a file")
 		.description("Show how a radio differs from a file of settings, and then write, save and apply what differs.")
-		.argument("<file>", "lines such as ID = 2234 (hex), or JSON; - for standard input. KY = $NAME takes a key from the environment")
+		.argument(
+			"<file>",
+			"lines such as ID = 2234 (hex), or JSON; - for standard input. KY = $NAME takes a key from the environment",
+		)
 		.allowExcessArguments()
 		.option("--dry-run", "only show the difference")
 		.option("--force", "write the keys, and save, even if nothing seems to differ")
@@ -81,25 +84,36 @@ async function configure(session: Session, all: Settings, { dryRun, force }: Opt
 	if (dryRun) return print(`${counted(changed.length, "setting")} would change. Nothing was written.`);
 	const line = changed.filter((name) => LINE_SETTINGS.includes(name));
 	if (!session.remote && line.some((name) => name !== "BD")) {
-		throw new Error("these tools speak 8N1 alone, so they leave the local radio's NB and SB as they are. Nothing was written");
+		throw new Error(
+			"these tools speak 8N1 alone, so they leave the local radio's NB and SB as they are. Nothing was written",
+		);
 	}
-	if (keysDiffer) await session.warnOfKey();
+	if (keysDiffer) await session.warnOfKeys(keys.map((name) => settings[name]));
 
 	// Another node's line is no concern of ours, so its settings go in with the rest.
 	const along = session.remote ? line : [];
 	for (const name of along) await session.command(name, all[name], { queue: true });
-	await finish(session, reconciler, (done) => reconciler.apply(session.remote, done, { rewriteKeys, save: force || along.length > 0 }));
+	await finish(session, reconciler, (done) =>
+		reconciler.apply(session.remote, done, { rewriteKeys, save: force || along.length > 0 }),
+	);
 	if (!session.remote && line.length) await session.changeBaud(baudOf(numberOf(all.BD)));
 	print(`${counted(changed.length, "setting")} written, saved and applied.`);
 }
 
-async function finish(session: Session, reconciler: RemoteSettings, start: (done: (status: Status) => void) => boolean): Promise<void> {
+async function finish(
+	session: Session,
+	reconciler: RemoteSettings,
+	start: (done: (status: Status) => void) => boolean,
+): Promise<void> {
 	const status = await new Promise<Status>((resolve) => start(resolve) || resolve(Status.Busy));
 	if (status === Status.Ok) return;
 	const { failedAt } = reconciler;
-	const outcome = failedAt === "AC" ? "The settings are saved, and the radio may have gone over to them"
-		: failedAt === "WR" ? "The settings may not have been saved"
-		: "Nothing was saved";
+	const outcome =
+		failedAt === "AC"
+			? "The settings are saved, and the radio may have gone over to them"
+			: failedAt === "WR"
+				? "The settings may not have been saved"
+				: "Nothing was saved";
 	const { message } = session.failure(failedAt || "AI", new StatusError(status)) as Error;
 	throw new Error(`${message}. ${outcome}`);
 }

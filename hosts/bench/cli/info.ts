@@ -44,7 +44,12 @@ interface Info {
 	readonly rssiDbm: number | null;
 }
 
-const SLEEP_MODES: Readonly<Record<number, string>> = { 0: "never", 1: "by pin", 4: "cyclic", 5: "cyclic, woken by pin" };
+const SLEEP_MODES: Readonly<Record<number, string>> = {
+	0: "never",
+	1: "by pin",
+	4: "cyclic",
+	5: "cyclic, woken by pin",
+};
 
 export function register(program: Command): void {
 	const command = program
@@ -67,19 +72,23 @@ export function register(program: Command): void {
 async function readInfo(session: Session): Promise<Info> {
 	const { found, mesh, remote } = session;
 	const optional = (name: CommandName): Promise<number | undefined> => session.read(name).catch(unlessAbsent);
-	const text = async (name: CommandName): Promise<string> => formatValue(name, await session.command(name, undefined, { queue: true }));
+	const text = async (name: CommandName): Promise<string> =>
+		formatValue(name, await session.command(name, undefined, { queue: true }));
 	const diagnostics = new Diagnostics(mesh);
 	const measure = async (what: "rssi" | "supply" | "temperature"): Promise<number | null> =>
-		(await promised((done) => diagnostics[what](done, remote), (value: number) => value).catch(unlessAbsent)) ?? null;
+		(await promised(
+			(done) => diagnostics[what](done, remote),
+			(value: number) => value,
+		).catch(unlessAbsent)) ?? null;
 
 	const hardwareVersion = await session.read("HV");
 	const firmwareVersion = await session.read("VR");
 	const identity = identify(hardwareVersion, firmwareVersion);
-	const apiMode = remote ? await optional("AP") ?? 0 : found.apiMode;
-	const sleepMode = await optional("SM") ?? 0;
+	const apiMode = remote ? ((await optional("AP")) ?? 0) : found.apiMode;
+	const sleepMode = (await optional("SM")) ?? 0;
 	const indication = await session.read("AI");
 	const isCoordinator = identity.role ? identity.role === "coordinator" : (await optional("CE")) === 1;
-	const parent16 = sleepMode ? await optional("MP") ?? Address16.Unknown : Address16.Unknown;
+	const parent16 = sleepMode ? ((await optional("MP")) ?? Address16.Unknown) : Address16.Unknown;
 	return {
 		address: formatAddress({ high: await session.read("SH"), low: await session.read("SL") }),
 		name: await text("NI"),
@@ -92,13 +101,15 @@ async function readInfo(session: Session): Promise<Info> {
 		apiMode,
 		baud: remote ? baudOf(await session.read("BD")) : found.baud,
 		indication,
-		network: indication ? null : {
-			panId: await text("OP"),
-			panId16: formatHex(await optional("OI") ?? 0xffff, 4),
-			channel: await session.read("CH"),
-			address16: formatHex(await session.read("MY"), 4),
-			parent16: parent16 === Address16.Unknown ? null : formatHex(parent16, 4),
-		},
+		network: indication
+			? null
+			: {
+					panId: await text("OP"),
+					panId16: formatHex((await optional("OI")) ?? 0xffff, 4),
+					channel: await session.read("CH"),
+					address16: formatHex(await session.read("MY"), 4),
+					parent16: parent16 === Address16.Unknown ? null : formatHex(parent16, 4),
+				},
 		wantedPanId: await text("ID"),
 		encrypted: (await session.read("EE")) !== 0,
 		sleepMode,
@@ -116,8 +127,12 @@ function inWords(info: Info): string {
 		["Module", `XBee ${info.model.replace("XBee ", "")} (HV ${info.hardwareVersion})`],
 		["Firmware", `${info.protocol} ${info.role} (VR ${info.firmwareVersion})`],
 		["Serial", `${info.baud} baud, ${info.mode === "api" ? `API mode ${info.apiMode}` : "AT (transparent) mode"}`],
-		["Network", network ? `PAN ${network.panId} (16-bit ${network.panId16}), channel ${network.channel}`
-			: `${explainIndication(info.indication)} (AI ${formatHex(info.indication, 2)})`],
+		[
+			"Network",
+			network
+				? `PAN ${network.panId} (16-bit ${network.panId16}), channel ${network.channel}`
+				: `${explainIndication(info.indication)} (AI ${formatHex(info.indication, 2)})`,
+		],
 		["Looks for", !network && (wantedPanId === "0" ? "any PAN" : `PAN ${wantedPanId}`)],
 		["Short address", network && network.address16 + (network.parent16 ? `, a child of ${network.parent16}` : "")],
 		["Encryption", info.encrypted ? "on" : "off"],
@@ -126,5 +141,8 @@ function inWords(info: Info): string {
 		["Temperature", info.temperatureC !== null && `${info.temperatureC} C`],
 		["Last packet", info.rssiDbm !== null && `${info.rssiDbm} dBm`],
 	];
-	return rows.filter(([, value]) => value).map(([label, value]) => `${label.padEnd(15)}${value}`).join("\n");
+	return rows
+		.filter(([, value]) => value)
+		.map(([label, value]) => `${label.padEnd(15)}${value}`)
+		.join("\n");
 }

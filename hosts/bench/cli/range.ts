@@ -47,8 +47,10 @@ export function register(program: Command): void {
 	const command = program
 		.command("range")
 		.summary("test the link to a node")
-		.description("Send packets to a node's loopback cluster, and show how many return, how soon and how strong. "
-			+ "Without --remote the node is the coordinator, or from the coordinator the first node to answer ND.")
+		.description(
+			"Send packets to a node's loopback cluster, and show how many return, how soon and how strong. " +
+				"Without --remote the node is the coordinator, or from the coordinator the first node to answer ND.",
+		)
 		.allowExcessArguments()
 		.option("--count <packets>", "how many to send; Ctrl-C stops sooner", wholeNumber(1, 1_000_000), 10)
 		.option("--size <bytes>", "the payload of each", wholeNumber(2, 255), 32)
@@ -62,9 +64,11 @@ function run(words: string[], options: Options): Promise<void> {
 	const [remote, extra] = takeRemote(options.remote, words);
 	checkSingle(remote, extra);
 	return Session.run(options, remote, async (session) => {
-		if (remote && !session.remote) throw new Error("that address is the local radio's own: give that of another node");
-		if (session.found.mode === "at") throw new Error(`${session.connection.name} has AT firmware, or AP=0: the range test needs API mode`);
-		await test(session, session.remote ?? await chooseNode(session), options);
+		if (remote && !session.remote)
+			throw new Error("that address is the local radio's own: give that of another node");
+		if (session.found.mode === "at")
+			throw new Error(`${session.connection.name} has AT firmware, or AP=0: the range test needs API mode`);
+		await test(session, session.remote ?? (await chooseNode(session)), options);
 	});
 }
 
@@ -86,10 +90,12 @@ async function test({ xbee, mesh }: Session, node: Address, { count, size, inter
 	let stop!: () => void;
 	const stopped = new Promise<"stopped">((resolve) => (stop = () => resolve("stopped")));
 	process.on("SIGINT", stop);
-	remark(`Sending ${size} bytes to ${node === coordinator ? "the coordinator" : address}. Signal strength is that of the last hop.`);
+	remark(
+		`Sending ${size} bytes to ${node === coordinator ? "the coordinator" : address}. Signal strength is that of the last hop.`,
+	);
 
 	while (sent < count) {
-		if (sent && await Promise.race([stopped, pause(xbee, 1000 * interval)])) break;
+		if (sent && (await Promise.race([stopped, pause(xbee, 1000 * interval)]))) break;
 		const outcome = await Promise.race([stopped, probe(range, node)]);
 		if (outcome === "stopped") break;
 		const number = ++sent;
@@ -101,24 +107,36 @@ async function test({ xbee, mesh }: Session, node: Address, { count, size, inter
 		received++;
 		const { roundTripMs, localDbm = null, remoteDbm = null } = outcome;
 		for (const name of ["roundTripMs", "localDbm", "remoteDbm"] as const) spreads[name].add(outcome[name]);
-		print(json ? asJson({ type: "echo", number, roundTripMs, localDbm, remoteDbm })
-			: `${String(number).padStart(4)}  ${String(roundTripMs).padStart(5)} ms  here ${localDbm ?? "?"} dBm  there ${remoteDbm ?? "?"} dBm`);
+		print(
+			json
+				? asJson({ type: "echo", number, roundTripMs, localDbm, remoteDbm })
+				: `${String(number).padStart(4)}  ${String(roundTripMs).padStart(5)} ms  here ${localDbm ?? "?"} dBm  there ${remoteDbm ?? "?"} dBm`,
+		);
 	}
 	process.off("SIGINT", stop);
 
-	print(json ? asJson({ type: "summary", address, sent, received, ...spreads }) : [
-		`${received} of ${sent} came back (${Math.floor(100 * received / sent) || 0} %).`,
-		...(received ? [
-			`Round trip    ${spreads.roundTripMs.inWords("ms")}`,
-			`Signal here   ${spreads.localDbm.inWords("dBm")}`,
-			`Signal there  ${spreads.remoteDbm.inWords("dBm")}`,
-		] : []),
-	].join("\n"));
+	print(
+		json
+			? asJson({ type: "summary", address, sent, received, ...spreads })
+			: [
+					`${received} of ${sent} came back (${Math.floor((100 * received) / sent) || 0} %).`,
+					...(received
+						? [
+								`Round trip    ${spreads.roundTripMs.inWords("ms")}`,
+								`Signal here   ${spreads.localDbm.inWords("dBm")}`,
+								`Signal there  ${spreads.remoteDbm.inWords("dBm")}`,
+							]
+						: []),
+				].join("\n"),
+	);
 	if (!received) throw new Error(`nothing came back from ${address}`);
 }
 
 function probe(range: RangeTest, node: Address): Promise<Echo | StatusError> {
-	return promised((done) => range.probe(node, done), (echo: Echo) => ({ ...echo })).catch((error) => {
+	return promised(
+		(done) => range.probe(node, done),
+		(echo: Echo) => ({ ...echo }),
+	).catch((error) => {
 		if (error instanceof StatusError) return error;
 		throw error;
 	});

@@ -50,7 +50,11 @@ export async function withConnection<T>(
 	}
 }
 
-async function onVirtual<T>(virtual: VirtualXBee, baud: number, work: (connection: Connection) => Promise<T>): Promise<T> {
+async function onVirtual<T>(
+	virtual: VirtualXBee,
+	baud: number,
+	work: (connection: Connection) => Promise<T>,
+): Promise<T> {
 	const { timeline, wire } = virtual;
 	const board = new Board({ timeline, kind: "linux", wire, wiring: {} });
 	let settled = false;

@@ -9,10 +9,16 @@ import { Network } from "xbee-virtual/network";
  */
 export function demoNetwork(): VirtualXBee {
 	const network = new Network({ allInRange: false });
-	const add = (NI: string, low: string, options: ModuleOptions, parent?: VirtualXBee): VirtualXBee => network.add(
-		{ ...options, address: `0013A200${low}`, joined: true, settings: { NI, ID: "2234", SP: 100, SN: 20, ...options.settings } },
-		parent ? [parent] : [],
-	);
+	const add = (NI: string, low: string, options: ModuleOptions, parent?: VirtualXBee): VirtualXBee =>
+		network.add(
+			{
+				...options,
+				address: `0013A200${low}`,
+				joined: true,
+				settings: { NI, ID: "2234", SP: 100, SN: 20, ...options.settings },
+			},
+			parent ? [parent] : [],
+		);
 	const base = add("Base", "40A1B2C3", { role: "coordinator", variant: "S2B" });
 	const kitchen = add("Kitchen", "40522BAA", { role: "router" }, base);
 	const garage = add("Garage", "40401122", { role: "router", variant: "S2C" }, kitchen);

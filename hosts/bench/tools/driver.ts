@@ -7,6 +7,8 @@ import { type Connection, type ConnectionOptions, withConnection } from "./conne
 
 /** When the driver gives a join up it stops a sleeper from joining, which a tool must not leave behind. */
 const NEVER_MS = 86_400_000;
+/** A search of every rate takes many times this, and should not look like a hang. */
+const SLOW_MS = 5000;
 
 export interface Started {
 	readonly connection: Connection;
@@ -22,27 +24,38 @@ export function withDriver<T>(
 	work: (xbee: XBee, started: Started) => Promise<T>,
 	makeVirtual?: () => VirtualXBee,
 ): Promise<T> {
-	return withConnection(options, async (connection) => {
-		const found = await find(connection);
-		const serial = found.mode === "at" ? transparent(found.serial, { keepSettings: true }) : found.serial;
-		const xbee = new XBee({ ...options.driver, serial, joinTimeoutMs: NEVER_MS, retry: false });
-		try {
-			await new AsyncXBee(xbee).ready().catch((error: Error) => {
-				throw new Error(`${connection.name}: ${error.message}`, { cause: error });
-			});
-			return await work(xbee, { connection, found });
-		} finally {
-			xbee.close();
-		}
-	}, makeVirtual);
+	return withConnection(
+		options,
+		async (connection) => {
+			const found = await find(connection);
+			const serial = found.mode === "at" ? transparent(found.serial, { keepSettings: true }) : found.serial;
+			const xbee = new XBee({ ...options.driver, serial, joinTimeoutMs: NEVER_MS, retry: false });
+			try {
+				await new AsyncXBee(xbee).ready().catch((error: Error) => {
+					throw new Error(`${connection.name}: ${error.message}`, { cause: error });
+				});
+				return await work(xbee, { connection, found });
+			} finally {
+				xbee.close();
+			}
+		},
+		makeVirtual,
+	);
 }
 
-async function find({ name, serial }: Connection): Promise<FoundRadio> {
+async function find({ name, serial, virtual }: Connection): Promise<FoundRadio> {
+	const explain = (): boolean => process.stderr.write("No answer yet: trying command mode and the other rates.\n");
+	const timer = virtual ? undefined : setTimeout(explain, SLOW_MS).unref();
 	const found = await new Promise<FoundRadio | undefined>((resolve) => {
 		findRadio({ serial }, (status, radio) => resolve(status === Status.Ok ? radio : undefined));
 	});
-	if (!found) throw new Error(`${name}: no radio answers at any standard baud rate: check its power, DIN and DOUT, or give --baud`);
-	if (found.mode === "bootloader") throw new Error(`${name}: the radio is in its bootloader: load firmware with xbee update`);
+	clearTimeout(timer);
+	if (!found)
+		throw new Error(
+			`${name}: no radio answers at any standard baud rate: check its power, DIN and DOUT, or give --baud`,
+		);
+	if (found.mode === "bootloader")
+		throw new Error(`${name}: the radio is in its bootloader: load firmware with xbee update`);
 	return found;
 }
 

@@ -33,7 +33,11 @@ export function nodeRow({ address, address16, role, parent16, name }: FoundNode)
 }
 
 /** Gives `onNode` each node once, as it answers, and resolves to their addresses when NT is over. */
-export async function discoverNodes(session: Session, onNode: (node: FoundNode) => void, name?: string): Promise<Address[]> {
+export async function discoverNodes(
+	session: Session,
+	onNode: (node: FoundNode) => void,
+	name?: string,
+): Promise<Address[]> {
 	await session.requireNetwork();
 	const found = new Map<string, Address>();
 	const onRecord = (record: NodeRecord): void => {

@@ -31,7 +31,11 @@ export class Session {
 	remote: Address | undefined;
 	readonly #requests: AsyncXBee;
 
-	static run(options: ConnectionOptions, remote: Address | undefined, work: (session: Session) => Promise<void>): Promise<void> {
+	static run(
+		options: ConnectionOptions,
+		remote: Address | undefined,
+		work: (session: Session) => Promise<void>,
+	): Promise<void> {
 		return withDriver(options, async (xbee, started) => {
 			const session = new Session(xbee, started);
 			if (remote) await session.#aim(remote);
@@ -63,7 +67,10 @@ export class Session {
 
 	failure(name: string, error: unknown): unknown {
 		if (!(error instanceof StatusError)) return error;
-		return new StatusError(error.status, `${name}${this.remote ? ` on ${formatAddress(this.remote)}` : ""}: ${error.message}`);
+		return new StatusError(
+			error.status,
+			`${name}${this.remote ? ` on ${formatAddress(this.remote)}` : ""}: ${error.message}`,
+		);
 	}
 
 	async requireNetwork(): Promise<void> {
@@ -76,10 +83,15 @@ export class Session {
 		return (await this.read("MY", { remote: undefined })) === Address16.Coordinator;
 	}
 
-	/** Says so if a key is about to cross the air unencrypted. */
-	async warnOfKey(): Promise<void> {
+	/** For keys that are about to be written, as hex digits. Nothing can show later that one had lost a digit. */
+	async warnOfKeys(keys: readonly Value[]): Promise<void> {
+		if (keys.some((key) => /^(?!0+$).{1,31}$/.test(String(key)))) {
+			remark("warning: a key has fewer than 32 hex digits, so the radio fills it up with leading zeros");
+		}
 		if (!this.remote || (await this.read("EE", { remote: undefined }))) return;
-		remark("warning: this network has EE=0, so the key crosses the air in clear. Setting it over a cable avoids that.");
+		remark(
+			"warning: this network has EE=0, so the key crosses the air in clear. Setting it over a cable avoids that.",
+		);
 	}
 
 	/** Saves the local radio's new rate once it has answered at it. The driver is closed, so this has to come last. */
@@ -95,7 +107,8 @@ export class Session {
 		const named = formatAddress(remote);
 		if (named === formatAddress(this.xbee.address)) return;
 		if (remote.high === 0 && remote.low === 0 && (await this.isCoordinator())) return;
-		if (this.found.mode === "at") throw new Error(`${this.connection.name} has AT firmware, or AP=0: only API mode can send remote commands`);
+		if (this.found.mode === "at")
+			throw new Error(`${this.connection.name} has AT firmware, or AP=0: only API mode can send remote commands`);
 		await this.requireNetwork();
 		this.remote = remote;
 	}

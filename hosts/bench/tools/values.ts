@@ -14,12 +14,13 @@ const KEY_LIKE_DIGITS = 17;
 /** Text to quote in a message, unless it could be a key that was typed in the wrong place. */
 export function quoted(text: string): string {
 	const digits = text.replace(/0x/gi, "").replace(/[^\da-f]/gi, "").length;
-	return digits >= KEY_LIKE_DIGITS || /(KY|NK)\W*[\da-f]/i.test(text) ? "what was given" : `"${forTerminal(text)}"`;
+	return digits >= KEY_LIKE_DIGITS || /\b(AT)?(KY|NK)\W*[\da-f]/i.test(text) ? "what was given" : `"${forTerminal(text)}"`;
 }
 
 /** Undoes what word processors and web pages do to text. */
 export function plain(text: string): string {
-	return text.normalize("NFKC")
+	return text
+		.normalize("NFKC")
 		.replace(/[\u200b-\u200f\u2060\ufeff]/g, "")
 		.replace(/[\u2018\u2019]/g, "'")
 		.replace(/[\u201c-\u201e]/g, '"')
@@ -39,14 +40,21 @@ export function readValue(name: string, typed: string | number): Value {
 	if (variable !== undefined && !given) {
 		// Some write hex with a dollar sign.
 		const shown = /^[\da-f]+$/i.test(variable) ? "a variable" : `the variable ${variable}`;
-		throw new Error(`${name} comes from ${shown} of the environment, which is ${given === undefined ? "not set" : "empty"}`);
+		throw new Error(
+			`${name} comes from ${shown} of the environment, which is ${given === undefined ? "not set" : "empty"}`,
+		);
 	}
 	const value = typeof given === "number" || takesText(name) ? given : readHex(name, given!);
 	try {
 		writeValue(new Uint8Array(Values.MaxBytes), 0, name, value!);
 		return value!;
 	} catch {
-		const shown = isKey(name) || variable !== undefined ? "what was given" : typeof typed === "number" ? typed : quoted(typed);
+		const shown =
+			isKey(name) || variable !== undefined
+				? "what was given"
+				: typeof typed === "number"
+					? typed
+					: quoted(typed);
 		// Not the driver's own error, not even as the cause: that one shows the value.
 		throw new Error(`${name} takes ${describeRange(name)}, not ${shown}`);
 	}
@@ -56,7 +64,10 @@ function readHex(name: string, text: string): string | undefined {
 	// As hex, 9600 is a rate too, but one that nobody means.
 	const code = name === "BD" ? standardRates.map(String).indexOf(text.trim()) : -1;
 	if (code >= 0) return String(code);
-	const groups = plain(text).trim().split(/\s*[:-]\s*|,\s*(?=0x)|\s+/i).map((group) => group.replace(/^0x/i, ""));
+	const groups = plain(text)
+		.trim()
+		.split(/\s*[:-]\s*|,\s*(?=0x)|\s+/i)
+		.map((group) => group.replace(/^0x/i, ""));
 	// Groups are whole bytes, so that 1:30 or 10-5 is not taken for a number.
 	const pattern = groups.length > 1 ? /^([\da-f]{2})+$/i : /^[\da-f]+$/i;
 	return groups.every((group) => pattern.test(group)) ? groups.join("") : undefined;
@@ -70,7 +81,10 @@ export function formatValue(name: string, value: Value): string {
 		bytes = new Uint8Array(Values.MaxBytes);
 		bytes = bytes.subarray(0, writeValue(bytes, 0, name, value));
 	}
-	return Buffer.from(bytes).toString("hex").toUpperCase().replace(/^0+(?=.)/, "");
+	return Buffer.from(bytes)
+		.toString("hex")
+		.toUpperCase()
+		.replace(/^0+(?=.)/, "");
 }
 
 /** A checked value as a number, for a register of up to 32 bits. */
@@ -93,12 +107,15 @@ export function takeRemote(text: string | undefined, words: readonly string[]): 
 	if (text === undefined) return [undefined, rest];
 	const halves = words.filter((word) => /^(0x)?[\da-f]{8}$/i.test(word));
 	// Where a value looks like a half too, only one that comes before all else can be told from it.
-	const split = /^(0x)?[\da-f]{6,8},?$/i.test(text) && (halves.length === 1 || (halves.length > 1 && halves[0] === words[0]));
+	const split =
+		/^(0x)?[\da-f]{6,8},?$/i.test(text) && (halves.length === 1 || (halves.length > 1 && halves[0] === words[0]));
 	const whole = split ? `${text} ${rest.splice(words.indexOf(halves[0]), 1)[0]}` : text;
 	try {
 		return [parseAddress(plain(whole)), rest];
 	} catch {
-		throw new Error(`--remote takes 16 hex digits or coordinator, not ${quoted(text)}: xbee discover lists the addresses`);
+		throw new Error(
+			`--remote takes 16 hex digits or coordinator, not ${quoted(text)}: xbee discover lists the addresses`,
+		);
 	}
 }
 

@@ -100,6 +100,11 @@ describe("xbee at", () => {
 		expect([named(radio, "Kitchen").registers.saved.ID, named(radio, "Kitchen").joined]).toEqual(["000000000000BEEF", false]);
 	});
 
+	test("a key that may have lost a digit draws a warning", async () => {
+		const warned = async (key) => (await xbee(router(), "at", "KY", key)).err.includes("fewer than 32");
+		expect([await warned(KEY.slice(1)), await warned(KEY), await warned("0")]).toEqual([true, false, false]);
+	});
+
 	test("a broadcast prints each node's reply", async () => {
 		const { out } = await xbee(demoNetwork(), "at", "--remote", "broadcast", "NI");
 		expect(out.split("\n")).toEqual(expect.arrayContaining([`${KITCHEN}  Kitchen`, `${GREENHOUSE}  Greenhouse`]));

@@ -30,6 +30,7 @@ test.each([
 	["CSV", "Name,Value\nID,2234,\n\"NJ\",\"3C\"\n,,\nNI,Garden shed,\n"],
 	["CSV with semicolons", "sep=;\nID;2234\nNJ;3C\nNI;Garden shed\n"],
 	["columns", "ID\t00000000 00002234\nNJ   3C\nNI\tGarden shed"],
+	["a block copied from a page", `\`\`\`ini\n${PLAIN}\`\`\`\n`],
 	["the same setting twice", `${PLAIN}ID = 0x002234`],
 	["JSON, whose numbers are decimal", '// shed\n{ "ID": "2234", "nj": 60, "NI": "Garden shed", }'],
 ])("reads %s", (_, file) => {
@@ -73,6 +74,10 @@ test.each([
 	['{ "ID": "1",\n"ID": "2" }', "line 2: ID has another value on line 1"],
 	["[a]\nID = 1\n[b]\nNJ = 1", "line 3: a file is for one radio"],
 	['{ "ID": 2234 }', "ID takes its value in quotes"],
+	['{ "NJ": "60" }', "NJ could be decimal or hex"],
+	["KY = AA;BB;CC", "KY takes at most 32 hex digits"],
+	["KY = AABB#CC", "KY takes at most 32 hex digits"],
+	["NJ = 3C; PL = 2", "a line of its own"],
 	['{ "EE": true }', "EE takes a number, or hex digits in quotes"],
 	['{ "NJ": 256 }', "NJ takes 0-FF (hex), not 256"],
 	['{\n"NJ": 0x3C }', "line 2: this is not valid JSON"],
