@@ -100,7 +100,8 @@ export class AddressTable {
 
 	/** The node at an index below `count`. The object is the one that `resolve` reuses. */
 	at(index: number): Required<Address> {
-		if (index !== index >>> 0 || index >= this.count) throw new RangeError(`there is no node ${index} among ${this.count}`);
+		if (index !== index >>> 0 || index >= this.count)
+			throw new RangeError(`there is no node ${index} among ${this.count}`);
 		const { resolved } = this;
 		resolved.high = this.highs[index];
 		resolved.low = this.lows[index];
@@ -164,7 +165,8 @@ export class AddressTable {
 		if (reply && frame.status) return;
 		if (type >= FrameType.Receive && frame.known) {
 			// Later modules never set the bit, so its absence proves nothing.
-			this.learn(frame.address, !reply && frame.options > 0 && frame.options & ReceiveOption.FromEndDevice ? true : undefined);
+			const fromEndDevice = frame.options > 0 && (frame.options & ReceiveOption.FromEndDevice) !== 0;
+			this.learn(frame.address, fromEndDevice || undefined);
 		}
 
 		if (reply ? frame.command === Command.ND : isIdentification(frame)) {

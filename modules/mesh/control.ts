@@ -90,7 +90,8 @@ export class NetworkControl {
 	 * no register, so NJ=0 keeps the network closed at all other times.
 	 */
 	permitJoining(seconds: number, done: Finished, at?: Address): boolean {
-		if (seconds !== (seconds & 0xff) || seconds === 0xff) throw new RangeError(`seconds takes 0 to 254, not ${seconds}`);
+		if (seconds !== (seconds & 0xff) || seconds === 0xff)
+			throw new RangeError(`seconds takes 0 to 254, not ${seconds}`);
 		if (typeof done !== "function") throw new TypeError("the callback has to be a function");
 		if (this.permitted || this.task.running) return false;
 		const { request } = this;
@@ -107,7 +108,7 @@ export class NetworkControl {
 		return this.begin(Job.Single, done, remote, "NR", 0);
 	}
 
-	/** Every node drops the network (NR1). It forms again in about 10 s, with new 16-bit addresses, where joining is open. */
+	/** Every node drops the network (NR1). It forms again in about 10 s, where joining is open. */
 	reset(done: Finished): boolean {
 		return this.begin(Job.Single, done, undefined, "NR", 1);
 	}
@@ -118,9 +119,11 @@ export class NetworkControl {
 	 */
 	replaceCoordinator(network: NetworkIdentity, done: Finished): boolean {
 		const { found } = this;
-		if (network.encrypted) throw new RangeError("the coordinator of an encrypted network cannot be replaced: form a new one");
+		if (network.encrypted)
+			throw new RangeError("the coordinator of an encrypted network cannot be replaced: form a new one");
 		if (network.panId.length !== found.panId.length) throw new RangeError("panId takes 8 bytes");
-		if (network.panId16 !== (network.panId16 & 0xffff)) throw new RangeError(`panId16 takes 0 to 65535, not ${network.panId16}`);
+		if (network.panId16 !== (network.panId16 & 0xffff))
+			throw new RangeError(`panId16 takes 0 to 65535, not ${network.panId16}`);
 		if (network.stackProfile !== (network.stackProfile & 3) || network.stackProfile > 2)
 			throw new RangeError(`stackProfile takes 0 to 2, not ${network.stackProfile}`);
 		channelBit(network.channel);
@@ -143,7 +146,9 @@ export class NetworkControl {
 		return this.begin(Job.UpdatingKey, done, undefined, "MY");
 	}
 
-	private begin(job: Job, done: Ended<NetworkIdentity>, remote: Address | undefined, name: string, value?: number): boolean {
+	private begin(
+		job: Job, done: Ended<NetworkIdentity>, remote: Address | undefined, name: string, value?: number,
+	): boolean {
 		if (this.permitted || !this.task.begin(done, remote, name, value)) return false;
 		this.job = job;
 		return true;
@@ -213,7 +218,8 @@ export class NetworkControl {
 		switch (task.name) {
 			case "MY": return task.ask("EE");
 			case "EE": return reply.value ? task.ask("EO") : this.finish(Status.SettingRefused);
-			case "EO": return reply.value & Security.TrustCentre ? task.ask("NK", this.key) : this.finish(Status.SettingRefused);
+			case "EO":
+				return reply.value & Security.TrustCentre ? task.ask("NK", this.key) : this.finish(Status.SettingRefused);
 			case "NK": return task.ask("WR");
 			default: return task.ask("AC");
 		}

@@ -72,7 +72,8 @@ export class Mesh {
 		this.addresses = new AddressTable(xbee, capacity);
 		this.routes = sourceRoutes ? new SourceRoutes(xbee, this.addresses) : undefined;
 		this.budget = new BroadcastBudget(xbee);
-		this.unicastOptions = (encrypt ? TransmitOption.ApsEncryption : 0) | (extendedTimeout ? TransmitOption.ExtendedTimeout : 0);
+		this.unicastOptions = (encrypt ? TransmitOption.ApsEncryption : 0)
+			| (extendedTimeout ? TransmitOption.ExtendedTimeout : 0);
 		const onEnd = this.onEnd.bind(this);
 		while (this.flights.length < maxRequests) this.flights.push(new Flight(onEnd));
 	}
@@ -115,7 +116,9 @@ export class Mesh {
 	}
 
 	/** As the driver's. ND, DN and a command for every node count as broadcasts. */
-	command<Name extends CommandName>(name: Name, value?: CommandValues[Name], done?: Done, options?: CommandOptions): boolean {
+	command<Name extends CommandName>(
+		name: Name, value?: CommandValues[Name], done?: Done, options?: CommandOptions,
+	): boolean {
 		const remote = options?.remote;
 		const searches = name === "ND" || name === "DN";
 		if (!remote && !searches) return this.xbee.command(name, value, done, options);
@@ -171,7 +174,8 @@ export class Mesh {
 			routes?.distrust();
 			// What has been learnt since the request left is newer than its failure.
 			const sameRoute = !routes || routes.editionOf(addresses.indexOf(flight)) === flight.edition;
-			if (wasNotReached(status) && sameRoute && addresses.resolve(flight).address16 === flight.address16) addresses.forget(flight);
+			const sameAddress = addresses.resolve(flight).address16 === flight.address16;
+			if (wasNotReached(status) && sameRoute && sameAddress) addresses.forget(flight);
 		}
 		flight.busy = false;
 		flight.done?.call(this.xbee, status, reply);

@@ -52,7 +52,9 @@ export class RangeTest {
 	private echoed = false;
 	private startTicks = 0;
 	private done: Ended<Echo> | undefined = undefined;
-	private readonly echo: { -readonly [Name in keyof Echo]: Echo[Name] } = { roundTripMs: 0, localDbm: undefined, remoteDbm: undefined };
+	private readonly echo: { -readonly [Name in keyof Echo]: Echo[Name] } = {
+		roundTripMs: 0, localDbm: undefined, remoteDbm: undefined,
+	};
 	private readonly node = { high: 0, low: 0, address16: 0 };
 	private readonly loopback = { clusterId: Digi.LoopbackCluster };
 	private readonly local = { queue: true };

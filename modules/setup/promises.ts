@@ -63,7 +63,8 @@ export class AsyncXBee {
 			onJoined: () => this.settle(() => true),
 			onClose: () => this.settle(() => true, new StatusError(Status.Closed)),
 			onError: ({ status, message, setting }) => {
-				if (status !== Status.CallbackThrew) this.settle(() => true, new StatusError(status, setting ? `${message}: ${setting}` : message));
+				if (status === Status.CallbackThrew) return;
+				this.settle(() => true, new StatusError(status, setting ? `${message}: ${setting}` : message));
 			},
 		});
 	}
@@ -79,7 +80,9 @@ export class AsyncXBee {
 	}
 
 	/** Resolves to the bytes of the reply. */
-	command<Name extends CommandName>(name: Name, value?: CommandValues[Name], options?: CommandOptions): Promise<Uint8Array> {
+	command<Name extends CommandName>(
+		name: Name, value?: CommandValues[Name], options?: CommandOptions,
+	): Promise<Uint8Array> {
 		return promised((done) => this.via.command(name, value, done, options), (reply: Frame | undefined) => {
 			const bytes = new Uint8Array(reply?.length ?? 0);
 			reply?.copyTo(bytes);

@@ -126,7 +126,10 @@ export class RemoteSettings {
 			this.dirty &&= status !== Status.Ok;
 			task.finish(this.failure);
 		}
-		else if (status) this.fail(step === Step.WritingKeys && status < Status.RemoteUnreachable ? Status.SettingRefused : status);
+		else if (status) {
+			const keyRefused = step === Step.WritingKeys && status < Status.RemoteUnreachable;
+			this.fail(keyRefused ? Status.SettingRefused : status);
+		}
 		else if (step === Step.Greeting) this.pass(Step.Comparing);
 		else if (step === Step.WritingKeys) this.writeKeys();
 		else if (step === Step.Saving) this.enter(Step.Applying, "AC");

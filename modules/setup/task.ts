@@ -12,7 +12,9 @@ export type Ended<Result> = (status: Status, result: Result | undefined) => void
 
 /** What AT commands go through: the driver, or a `Mesh` on it. */
 export interface Commander {
-	command<Name extends CommandName>(name: Name, value?: CommandValues[Name], done?: Replied, options?: CommandOptions): boolean;
+	command<Name extends CommandName>(
+		name: Name, value?: CommandValues[Name], done?: Replied, options?: CommandOptions,
+	): boolean;
 }
 
 /**

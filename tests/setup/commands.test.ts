@@ -4,7 +4,6 @@ import ts from "typescript";
 import { isCommand, isSetting } from "xbee/at/ranges";
 
 const ROOT = join(__dirname, "../..");
-const FILE = join(ROOT, "modules/example.ts").replaceAll("\\", "/");
 
 const PREAMBLE = [
 	'import { XBee, type CommandName, type Settings } from "xbee";',
@@ -50,18 +49,33 @@ const allOf = (names, type) => `({ ${names.map((name) => `"${name}": 0`).join(",
 const TABLES = [allOf(pairs.filter(isCommand), "CommandName"), allOf(pairs.filter(isSetting), "keyof Settings")];
 lines.push(...TABLES);
 
+const EXAMPLES = ["commands", "networks"].flatMap((page) =>
+	[...readFileSync(join(ROOT, `docs/${page}.md`), "utf8").matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code));
+const GIVEN = `
+	declare const xbee: import("xbee").XBee, node: import("xbee").Address, serial: import("xbee").SerialOptions;
+	export {};`;
+
 /** The lines that the compiler refuses, with the firmware's own options and typings. */
 let refused: Set<string>;
+let faultsInExamples: string[];
 
 beforeAll(() => {
 	const config = JSON.parse(readFileSync(join(ROOT, "tsconfig.firmware.json"), "utf8"));
 	const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT);
+	const texts = [lines.join("\n"), ...EXAMPLES.map((code) => code + GIVEN)];
+	const files = texts.map((_, index) => join(ROOT, `modules/example-${index}.ts`).replaceAll("\\", "/"));
+	const typings = ["xs.d.ts", "mc/config.d.ts"].map((name) => join(ROOT, "node_modules/@moddable/typings", name));
 	const host = ts.createCompilerHost(options);
 	const { readFile } = host;
-	host.readFile = (name) => (name === FILE ? lines.join("\n") : readFile(name));
-	const program = ts.createProgram([FILE], { ...options, pathsBasePath: ROOT }, host);
-	const source = program.getSourceFile(FILE);
+	host.readFile = (name) => texts[files.indexOf(name)] ?? readFile(name);
+	const program = ts.createProgram([...files, ...typings], { ...options, pathsBasePath: ROOT }, host);
+	const [source, ...examples] = files.map((name) => program.getSourceFile(name));
 	refused = new Set(program.getSemanticDiagnostics(source).map(({ start }) => lines[source.getLineAndCharacterOfPosition(start).line]));
+	faultsInExamples = examples.flatMap((example) => program.getSemanticDiagnostics(example)).map((fault) => ts.formatDiagnostic(fault, host));
+});
+
+test("the examples in the docs compile", () => {
+	expect([EXAMPLES.length >= 10, faultsInExamples]).toEqual([true, []]);
 });
 
 test("right commands compile", () => {
