@@ -32,6 +32,7 @@ export class Association {
 	private readonly done: (joined: boolean) => void;
 
 	constructor(requests: Requests, clock: Clock, facts: Uint32Array, timeoutMs: number, done: (joined: boolean) => void) {
+		if (!(timeoutMs >= 0 && timeoutMs <= 86_400_000)) throw new RangeError(`joinTimeoutMs takes 0 to 86400000, not ${timeoutMs}`);
 		this.requests = requests;
 		this.facts = facts;
 		this.timeoutMs = timeoutMs;

@@ -186,6 +186,7 @@ test.each([
 	[{ lines: { D0: "input" } }, /commission wire needs D0=1/],
 	[{ settings: { KY: `${KEY}00` } }, /^KY takes at most 32 hex digits, not this key$/],
 	[{ maxRequests: 0 }, /maxRequests/],
+	[{ joinTimeoutMs: "soon" }, /joinTimeoutMs/],
 	[{ onPacket: 1 }, /onPacket has to be a function/],
 ])("a wrong option, %j, is named before anything is driven", (options, message) => {
 	const { board, open } = rig({ wires: ALL_WIRES });
