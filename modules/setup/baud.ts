@@ -1,7 +1,7 @@
 import { Status } from "xbee/at/status";
 import type { FindOptions, Found } from "xbee/setup/find";
 import { Search, checkRate, standardRates } from "xbee/setup/find-search";
-import type { Script } from "xbee/setup/find-talk";
+import { type Script, freezeScripts } from "xbee/setup/find-talk";
 
 const enum Timing {
 	/** FR resets about 2 s after its reply, and the radio then has to boot. */
@@ -44,6 +44,8 @@ function* undo(search: Search, baud: number): Script<boolean> {
 	search.expect(0);
 	return !(yield* search.locate());
 }
+
+freezeScripts({ change, undo });
 
 /**
  * Finds a radio and brings it to this rate for good. One that has the rate already is not written to. `WrongBaud` and

@@ -1,7 +1,7 @@
 import { Status } from "xbee/at/status";
 import { type DigitalPin, openOutput } from "xbee/pins/io";
 import type { FindOptions, Found, FoundRadio } from "xbee/setup/find";
-import { Rate, type Script, Talk } from "xbee/setup/find-talk";
+import { Rate, type Script, Talk, freezeScripts } from "xbee/setup/find-talk";
 import { identify } from "xbee/setup/identify";
 
 /** The rate of each value of BD. */
@@ -241,3 +241,5 @@ export class Search {
 		for (const pin of this.pins.splice(0)) pin.close();
 	}
 }
+
+freezeScripts(Search.prototype);

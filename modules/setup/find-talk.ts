@@ -15,6 +15,13 @@ export type RadioMode = "api" | "at" | "bootloader";
 /** A script yields how long it will wait for input. Unlike a promise, it needs no job queue and can be dropped. */
 export type Script<Result = void> = Generator<number, Result, void>;
 
+/** @internal Each generator function has a `prototype` of its own, which has to be frozen if it is to stay in flash. */
+export function freezeScripts(holder: object): void {
+	for (const { value } of Object.values(Object.getOwnPropertyDescriptors(holder))) {
+		if (value?.prototype !== holder) Object.freeze(value?.prototype);
+	}
+}
+
 export const enum Rate {
 	Factory = 9600,
 	Bootloader = 115_200,
@@ -191,3 +198,5 @@ export class Talk {
 		if (frame.type === FrameType.CommandReply && frame.command === this.command) this.value = frame.status ? -1 : frame.value;
 	}
 }
+
+freezeScripts(Talk.prototype);

@@ -32,6 +32,8 @@ const enum Timing {
 	ReplyMs = 100,
 	/** A factory sleep period, with a margin. */
 	RouseMs = 450,
+	/** Longer than WR is waited for. */
+	StaleMs = 4000,
 	/** An adapter and its driver may close up a gap by this much, or open one. */
 	JitterMs = 30,
 	/** A chip's port tells of its last bytes up to this many characters late. */
@@ -91,6 +93,7 @@ export class CommandMode {
 	private untilTicks = 0;
 	/** Whether the last byte came late enough to be part of the answer to the sequence. */
 	private timely = false;
+	private heardTicks = 0;
 	private held = 0;
 	private readonly data = new Uint8Array(Size.Data + Size.Tail);
 	private readonly owner: CommandModeOwner;
@@ -144,6 +147,11 @@ export class CommandMode {
 	expect(): void {
 		this.state = State.Asking;
 		this.alarm.set(msUntil(this.untilTicks));
+	}
+
+	/** After a silence as long as a sleep of the MCU, CT has probably run out. If it has not, a knock will tell. */
+	expire(): void {
+		if (this.state === State.Active && Time.ticks - this.heardTicks >>> 0 > Timing.StaleMs) this.left();
 	}
 
 	/** The radio has left command mode. */
@@ -218,6 +226,7 @@ export class CommandMode {
 			if (this.replyLength < Size.Reply) this.reply[this.replyLength++] = byte;
 		}
 		else {
+			this.heardTicks = Time.ticks;
 			if (this.state === State.Asking) {
 				this.state = State.Active;
 				this.alarm.clear();
@@ -249,6 +258,7 @@ export class CommandMode {
 		if (answerLength) {
 			this.held -= answerLength;
 			this.state = State.Active;
+			this.heardTicks = Time.ticks;
 			this.replyLength = 0;
 			this.alarm.clear();
 		}

@@ -155,6 +155,7 @@ export class Translator implements CommandModeOwner {
 	private next(): void {
 		const { jobs, mode, plan } = this;
 		if (!plan) return this.begin();
+		mode.expire();
 		const step: Step = 31 - Math.clz32(plan & -plan);
 		const needsCommandMode = step !== Step.Data && step < Step.Leave;
 		if (needsCommandMode && !mode.active) return mode.enter(this.step === Step.Data ? Timing.ConfirmMs : 0, isProbe(jobs));

@@ -114,7 +114,11 @@ export class SerialUpdate extends Transfer {
 
 	/** Ends the update at once, with an error. It is safe to call at any time. */
 	cancel(): void {
-		if (this.options) this.fail("the update was cancelled");
+		if (!this.options) return;
+		// At its menu the bootloader is quicker to find again.
+		if (this.progress.phase === Phase.Sending) this.line.putText("\x18\x18");
+		this.line.flush();
+		this.fail("the update was cancelled");
 	}
 
 	protected onChecked(): void {

@@ -169,6 +169,14 @@ describe("a command", () => {
 		expect(radio.transparent.commandMode.active).toBe(false);
 	});
 
+	test("that is queued before the MCU sleeps is not followed by a CN that would go on the air", () => {
+		const { command, board, run, heard, send } = started();
+		command("MY", undefined, { queue: true });
+		board.stall(20_000);
+		run(21_000);
+		expect([send("x"), heard()]).toEqual([Status.Ok, ["x"]]);
+	});
+
 	test("DN gives the address", () => {
 		const { network, xbee, until, command } = started();
 		const { address } = network.add({ role: "router", joined: true, settings: { NI: "attic" } });
