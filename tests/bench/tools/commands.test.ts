@@ -53,6 +53,13 @@ describe("xbee info", () => {
 		expect(out).toMatch(/Name +Shed\n.*\n.*router \(VR 22..\)\nSerial +9600 baud, AT/);
 	});
 
+	test("says so when the radio is in its bootloader", async () => {
+		const radio = router();
+		radio.bootloader.imageValid = false;
+		radio.reset();
+		expect((await xbee(radio, "info")).error).toMatch(/bootloader: load firmware with xbee update/);
+	});
+
 	test("says so when no radio answers", async () => {
 		const radio = router();
 		radio.powerOff();
@@ -163,6 +170,21 @@ describe("xbee configure", () => {
 		process.env.XBEE_TEST_KEY = OTHER_KEY;
 		expect((await configure(radio, text)).out).toBe("KY  (a key, not shown)\n1 setting written, saved and applied.\n");
 		expect(radio.registers.saved.KY).toBe(OTHER_KEY);
+	});
+
+	test.each([
+		["a pin sleeper", { role: "end-device", settings: { SM: 1 } }],
+		["a cyclic sleeper that is asleep", { role: "end-device" }],
+		["a pin sleeper with AT firmware", { role: "end-device", firmware: "at", settings: { SM: 1 } }],
+		["a cyclic sleeper with AT firmware", { role: "end-device", firmware: "at" }],
+		["a new XBee 3, with AP=0", { variant: "XBee3", firmware: "at", joined: false }],
+	])("it sets up %s", async (_, options) => {
+		const radio = router(options);
+		radio.timeline.runFor(20e6);
+		const toApi = radio.variant.unifiedVersion ? "AP = 1" : "";
+		expect((await configure(radio, `NI = Pump\nSM = 1\n${toApi}`)).error).toBeUndefined();
+		expect(radio.registers.saved).toMatchObject({ NI: "Pump", SM: 1 });
+		expect(JSON.parse((await xbee(radio, "info", "--json")).out)).toMatchObject({ name: "Pump", sleepMode: 1 });
 	});
 
 	test("a key is written when DD cannot vouch for it, and with --force", async () => {
