@@ -1,4 +1,4 @@
-import { accessSync, constants, statSync } from "node:fs";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { setting } from "./node";
@@ -12,9 +12,8 @@ function serialDevice(text: string): string {
 	if (process.platform === "win32") return text;
 	// npm has moved to the root of the project.
 	const path = resolve(process.env.INIT_CWD ?? "", text);
-	const stats = statSync(path, { throwIfNoEntry: false });
-	if (!stats) throw new InvalidArgumentError("There is no such device.");
-	if (!stats.isCharacterDevice()) throw new InvalidArgumentError("It is not a serial device.");
+	if (!existsSync(path)) throw new InvalidArgumentError("There is no such device.");
+	if (!statSync(path).isCharacterDevice()) throw new InvalidArgumentError("It is not a serial device.");
 	try {
 		accessSync(path, constants.R_OK | constants.W_OK);
 	} catch {

@@ -3,7 +3,8 @@ import type { Host } from "xbee/node/host";
 /** Made by ./main.ts before the node starts. This module may be preloaded, and so holds no state. */
 declare const xbeeWorkbench: Pick<Host, "Serial" | "Digital" | "retained" | "nowMs" | "log">;
 
-const PINS = Object.freeze(Array.from({ length: 40 }, (_, pin) => pin));
+/** They are only labels here. */
+const PINS = Object.freeze(Array.from({ length: 256 }, (_, pin) => pin));
 
 const host: Host = {
 	get Serial() {
