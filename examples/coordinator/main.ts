@@ -1,4 +1,4 @@
-// Forms a network that waits for sleeping nodes, and logs what they send. The radio needs coordinator API firmware.
+// Forms a network that waits for sleeping nodes, and logs what they send to xsbug. It needs coordinator API firmware.
 // The network is closed to new nodes, but for a minute after a start or two presses of the button.
 import Digital from "embedded:io/digital";
 import Serial from "embedded:io/serial";
