@@ -1,6 +1,6 @@
 /* Draws one node's recording. Every lane costs a binary search for each pixel, however long the run. */
 
-const GUTTER = 96;
+const GUTTER = 108;
 const OVERVIEW = 18;
 const AXIS = 26;
 const INK = "#1c2430";
@@ -129,7 +129,8 @@ export class Plot {
 				this.box(GUTTER + startUs * scale, 2, Math.max(1, (endUs - startUs) * scale), 10, "#f0a9a9");
 			}
 		}
-		this.box(GUTTER + this.fromUs * scale, 0, Math.max(3, (this.toUs - this.fromUs) * scale), 14, "#1f62c466");
+		if (this.toUs - this.fromUs === this.endUs) return;
+		this.box(GUTTER + this.fromUs * scale, 0, Math.max(3, (this.toUs - this.fromUs) * scale), 14, "#1f62c499");
 	}
 
 	drawAxis(height) {
@@ -200,7 +201,7 @@ export class Plot {
 		this.text(shown === text ? shown : `${shown}…`, x, y, colour);
 	}
 
-	/** From 1 µA to 200 mA, on a logarithmic scale. */
+	/** From 1 µA to 400 mA, on a logarithmic scale. */
 	yOf(lane, microamps) {
 		return lane.top + HEIGHTS.current * (1 - Math.log10(Math.max(1, microamps)) / 5.6);
 	}

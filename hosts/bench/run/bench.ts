@@ -1,6 +1,6 @@
 import { formatHex } from "xbee/frame/hex";
 import { FarEnd, type ReceivedPacket } from "xbee-virtual/far-end";
-import type { VirtualXBee } from "xbee-virtual/module";
+import type { ModuleOptions, VirtualXBee } from "xbee-virtual/module";
 import { Network } from "xbee-virtual/network";
 import { Random } from "xbee-virtual/random";
 import type { Timeline } from "xbee-virtual/timeline";
@@ -64,16 +64,22 @@ export class Bench {
 		if (setup.profile === "zigbee" && serve === undefined) this.#addHub(farEnd);
 		const children = setup.radio.role === "router" ? 0 : nodes;
 		for (let slots = COORDINATOR_SLOTS; slots < children; slots += ROUTER_SLOTS) {
-			network.add({ role: "router", settings, joined: true });
+			this.#addModule({ role: "router", settings, joined: true });
 		}
 
 		const shared = { setup, boardMicroamps: this.boardMicroamps, watchers: this.watchers };
 		this.nodes = Array.from(
 			{ length: nodes },
-			() => new BenchNode(network.add(setup.radio), { ...shared, seed: this.#random.below(2 ** 31) }),
+			() => new BenchNode(this.#addModule(setup.radio), { ...shared, seed: this.#random.below(2 ** 31) }),
 		);
 		this.#observeRadios();
 		for (const fault of faults) this.timeline.at(fault.startUs, () => this.#startFault(fault));
+	}
+
+	/** With the next address, unless the user has given that one to the coordinator. */
+	#addModule(options: ModuleOptions): VirtualXBee {
+		const address = addressOf(this.network.modules.length);
+		return this.network.add({ ...options, address: address === this.coordinator.address ? addressOf(0) : address });
 	}
 
 	#addHub(farEnd: FarEnd): void {
@@ -135,6 +141,10 @@ export class Bench {
 			for (const watcher of this.watchers) watcher.onLedger?.(node, event, report);
 		}
 	}
+}
+
+function addressOf(index: number): string {
+	return `0013A200${formatHex(0x40000001 + index, 8)}`;
 }
 
 /** The report in a packet, or else what the packet is. */

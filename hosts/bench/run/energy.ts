@@ -36,18 +36,25 @@ export function formatCurrent(microamps: number): string {
 /** Each part draws one current at a time, in a state that has a name. */
 export type Part = "MCU" | "radio" | "LED" | "pull-ups" | "board";
 
+/** One state of one part. */
+interface Use {
+	readonly name: string;
+	/** In µA × µs. */
+	charge: number;
+}
+
 interface Draw {
-	readonly use: string;
-	readonly microamps: number;
-	readonly sinceUs: number;
+	/** By state. */
+	readonly uses: Map<string | undefined, Use>;
+	use: Use;
+	microamps: number;
+	sinceUs: number;
 }
 
 /** Adds up charge, by what it went on. */
 export class Meter {
 	readonly #timeline: Timeline;
 	readonly #draws = new Map<Part, Draw>();
-	/** In µA × µs. */
-	readonly #charge = new Map<string, number>();
 
 	constructor(timeline: Timeline) {
 		this.#timeline = timeline;
@@ -60,22 +67,28 @@ export class Meter {
 		return sum;
 	}
 
+	/** From now on, the part draws this. */
 	draw(part: Part, microamps: number, state?: string): void {
-		this.#book(part);
-		this.#draws.set(part, { use: state ? `${part} ${state}` : part, microamps, sinceUs: this.#timeline.nowUs });
+		let draw = this.#draws.get(part);
+		const use = draw?.uses.get(state) ?? { name: state ? `${part} ${state}` : part, charge: 0 };
+		if (!draw) this.#draws.set(part, (draw = { uses: new Map(), use, microamps: 0, sinceUs: 0 }));
+		this.#book(draw);
+		draw.uses.set(state, use);
+		draw.use = use;
+		draw.microamps = microamps;
 	}
 
-	/** The average since time 0 of each use, such as "radio idle". */
+	/** The average since time 0 of each use that has drawn anything, such as "radio idle". */
 	averageMicroamps(): Record<string, number> {
-		for (const part of this.#draws.keys()) this.#book(part);
-		return Object.fromEntries([...this.#charge].map(([use, charge]) => [use, charge / this.#timeline.nowUs]));
+		const draws = [...this.#draws.values()];
+		for (const draw of draws) this.#book(draw);
+		const uses = draws.flatMap((draw) => [...draw.uses.values()]).filter(({ charge }) => charge > 0);
+		return Object.fromEntries(uses.map(({ name, charge }) => [name, charge / this.#timeline.nowUs]));
 	}
 
-	#book(part: Part): void {
-		const draw = this.#draws.get(part);
+	#book(draw: Draw): void {
 		const { nowUs } = this.#timeline;
-		if (!draw?.microamps || draw.sinceUs === nowUs) return;
-		this.#charge.set(draw.use, (this.#charge.get(draw.use) ?? 0) + draw.microamps * (nowUs - draw.sinceUs));
-		this.#draws.set(part, { ...draw, sinceUs: nowUs });
+		draw.use.charge += draw.microamps * (nowUs - draw.sinceUs);
+		draw.sinceUs = nowUs;
 	}
 }

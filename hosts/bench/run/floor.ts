@@ -17,9 +17,6 @@ const REPORT_BYTES = 17 + 5;
 const SAMPLE_HEADER_BYTES = 4;
 const VALUE_BYTES = 2;
 
-/** What no host can shorten: waking, acting on two frames, the far end's turn-round, and falling asleep. */
-const LATENCY_US = timing.wakeUs + 2 * timing.commandUs + timing.hopUs + airtimeUs(0) + timing.sleepUs;
-
 export interface Workload {
 	readonly board: McuName;
 	readonly intervalMs: number;
@@ -30,11 +27,8 @@ export interface Workload {
 	readonly hasWatch: boolean;
 }
 
-/** The times are for one report. */
 export interface Floor {
-	readonly serialUs: number;
-	readonly airUs: number;
-	/** Those two, and the radio's own latencies. */
+	/** For each report. */
 	readonly radioAwakeUs: number;
 	readonly microamps: number;
 }
@@ -51,8 +45,7 @@ export function floorOf(work: Workload, boardMicroamps: number): Floor {
 	// The packet, its MAC acknowledgement, and the one poll that fetches the far end's acknowledgement.
 	const transmitUs = airtimeUs(payloadBytes) + timing.pollTransmitUs;
 	const receiveUs = timing.macUs + timing.pollReceiveUs + airtimeUs(0);
-	const airUs = transmitUs + receiveUs;
-	const radioAwakeUs = serialUs + airUs + LATENCY_US;
+	const radioAwakeUs = serialUs + transmitUs + receiveUs;
 
 	const intervalUs = work.intervalMs * MS;
 	const chip = CHIPS[work.board];
@@ -60,9 +53,9 @@ export function floorOf(work: Workload, boardMicroamps: number): Floor {
 	const { booting, running, asleep } = MCU_MICROAMPS[work.board];
 	const mcuCharge = bootUs * booting + radioAwakeUs * running + Math.max(0, intervalUs - bootUs - radioAwakeUs) * asleep;
 	const radioCharge =
-		(serialUs + LATENCY_US) * RADIO_MICROAMPS.idle +
+		serialUs * RADIO_MICROAMPS.idle +
 		transmitUs * RADIO_MICROAMPS.transmit +
 		receiveUs * RADIO_MICROAMPS.receive +
 		Math.max(0, intervalUs - radioAwakeUs) * RADIO_MICROAMPS.asleep;
-	return { serialUs, airUs, radioAwakeUs, microamps: boardMicroamps + (mcuCharge + radioCharge) / intervalUs };
+	return { radioAwakeUs, microamps: boardMicroamps + (mcuCharge + radioCharge) / intervalUs };
 }

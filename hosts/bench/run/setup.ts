@@ -17,6 +17,7 @@ import type { Workload } from "./floor";
 
 /** What the other modules of a network have to share with the node, if it is to join. */
 const NETWORK_SETTINGS = ["ID", "SC", "ZS", "EE", "EO", "KY"] as const;
+const SECTIONS = ["pins", "radio", "lines"];
 const STANDARD_RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
 
 type Config = Record<string, unknown>;
@@ -71,18 +72,16 @@ function linesOf(settings: Settings, ...functions: LineFunction[]): number[] {
 
 /** No message repeats the value, which may be a key. */
 function parseSetting(text: string): Config {
-	const at = text.indexOf("=");
-	if (at <= 0) throw new Error("write each --set as KEY=VALUE, such as --set interval=60");
-	const key = text.slice(0, at).trim();
+	const [, key, value] = /^\s*([^\s=]+)\s*=(.*)$/s.exec(text) ?? [];
+	if (!key) throw new Error("write each --set as KEY=VALUE, such as --set interval=60");
 	checkKey(key, "");
-	return { [key]: text.slice(at + 1) };
+	return { [key]: value };
 }
 
 function checkKey(key: string, where: string): void {
-	const sections = CONFIG_KEYS.slice(-3);
 	const [first, ...rest] = key.split(".");
-	if (rest.length ? sections.includes(first) : CONFIG_KEYS.includes(key)) return;
-	const keys = CONFIG_KEYS.map((each) => (sections.includes(each) ? `${each}.NAME` : each));
+	if (rest.length ? SECTIONS.includes(first) : CONFIG_KEYS.includes(key)) return;
+	const keys = CONFIG_KEYS.map((each) => (SECTIONS.includes(each) ? `${each}.NAME` : each));
 	throw new Error(`${where}there is no config key "${key}": the keys are ${keys.join(", ")}`);
 }
 

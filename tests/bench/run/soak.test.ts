@@ -1,0 +1,60 @@
+import { Random } from "xbee-virtual/random";
+import { FAULT_KINDS } from "../../../hosts/bench/run/faults";
+import { makeBench } from "./rig";
+
+const SEED = Number(process.env.SOAK_SEED ?? 1);
+const MINUTES_A_DAY = 1440;
+
+/** One fault of each kind, at a random time of that day. They overlap as they fall. */
+function faultsOfDay(random, day, kinds, maxMinutes) {
+	return kinds.map((kind) => {
+		const minutes = 1 + random.below(kind === "outage" ? 4 * maxMinutes : maxMinutes);
+		return `${kind}@${day * MINUTES_A_DAY + random.below(MINUTES_A_DAY - 5 * maxMinutes)}m+${minutes}m`;
+	});
+}
+
+/** Judged from what the far end passed on, and not by the bench's own books. */
+function expectOnceAndInOrder(readings, count) {
+	expect(readings.findIndex(({ seq }, index) => seq !== index)).toBe(-1);
+	expect(readings).toHaveLength(count);
+	expect(new Set(readings.map(({ session }) => session)).size).toBe(1);
+}
+
+// Only on the Pico does Time.ticks run long enough to wrap. SOAK_SEED also gives the ESP32 all 60 days.
+test.each([
+	[60, "pico"],
+	[process.env.SOAK_SEED ? 60 : 7, "esp32"],
+])("%i days on the %s, with each kind of fault every day, lose nothing", (days, board) => {
+	const random = new Random(SEED);
+	// A reset puts Time.ticks back to 0, so the Pico needs 49.7 days without one to wrap twice.
+	const kindsOf = (day) => FAULT_KINDS.filter((kind) => kind !== "host-reset" || board === "esp32" || day < 4 || day > 55);
+	const faults = Array.from({ length: days - 1 }, (_, day) => faultsOfDay(random, day, kindsOf(day), 60)).flat();
+	const { node, readings, runUntil } = makeBench({ board, seed: SEED, faults: [...faults, "outage@4d+24h"] });
+
+	const signs = Array.from({ length: days }, (_, day) => (runUntil(`${day + 1}d`), node.board.ticks < 0 ? "-" : "+"));
+	if (board === "pico") expect(signs.slice(0, 55).join("")).toMatch(/^\+{24,}-{24,}\++$/);
+	const summary = runUntil(`${days}d`);
+
+	expect(summary).toMatchObject({ dropped: 0, lost: 0, bytesToSleepingRadio: 0, flashWrites: 1, crashes: 0 });
+	// The last reading may be on its way.
+	expect(summary.pending).toBeLessThanOrEqual(1);
+	expect(summary.taken).toBeGreaterThanOrEqual(days * 288);
+	expect(summary.duplicates).toBeGreaterThan(0);
+	expect(node.radio.counters.presses + node.radio.counters.commandPresses).toBe(0);
+	expectOnceAndInOrder(readings, summary.taken - summary.pending);
+}, 300_000);
+
+test("50 nodes for a day, with each kind of fault, lose nothing", () => {
+	const faults = faultsOfDay(new Random(SEED), 0, FAULT_KINDS, 30);
+	const { bench, readings, runUntil } = makeBench({ nodes: 50, seed: SEED, faults });
+	runUntil("1d");
+	const takenInTheDay = bench.nodes.map((node) => node.fates.taken);
+	const summary = runUntil("1d1h");
+
+	expect(summary).toMatchObject({ dropped: 0, lost: 0, bytesToSleepingRadio: 0, flashWrites: 50, crashes: 0 });
+	bench.nodes.forEach(({ radio }, index) => {
+		const taken = takenInTheDay[index];
+		expect(taken).toBeGreaterThanOrEqual(288);
+		expectOnceAndInOrder(readings.filter(({ node, seq }) => node === radio.address && seq < taken), taken);
+	});
+}, 300_000);
