@@ -50,6 +50,10 @@ export class Pins implements Wire {
 		this.module.uart.write([...bytes], baud);
 	}
 
+	stopSending(): void {
+		this.module.uart.cutInput();
+	}
+
 	setBreak(on: boolean): void {
 		this.module.uart.breaking = on;
 	}

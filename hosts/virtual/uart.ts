@@ -57,7 +57,7 @@ export class Uart {
 	/** The input buffer is nearly full, so CTS is high. */
 	full = false;
 	private readonly module: VirtualXBee;
-	private readonly incoming = new Line();
+	private incoming = new Line();
 	private outgoing = new Line();
 	private buffer: Bytes = [];
 	private stalls = 0;
@@ -89,6 +89,15 @@ export class Uart {
 		const idle = this.incoming.length === 0;
 		this.incoming.add(bytes, baud);
 		if (idle) this.expectByte();
+	}
+
+	/** The host has stopped, and only the byte on the line still comes. */
+	cutInput(): void {
+		if (this.incoming.length === 0) return;
+		const { baud } = this.incoming;
+		const byte = this.incoming.take();
+		this.incoming = new Line();
+		this.incoming.add([byte], baud);
 	}
 
 	send(bytes: Bytes): void {

@@ -9,6 +9,8 @@ export interface Wire {
 	 * already queued. At another rate than the module's they arrive as garbage.
 	 */
 	write(bytes: Uint8Array, baud: number): void;
+	/** Drops what is queued behind the byte that is on the line, as a reset of the host does. */
+	stopSending?(): void;
 	/** Called as each byte on DOUT ends, with the rate at which the module sent it. */
 	onByte?: (byte: number, baud: number) => void;
 	/** Holds DIN low, or lets it go. */

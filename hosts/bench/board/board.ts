@@ -274,6 +274,7 @@ export class Board {
 	#stopApp(keepPulls: readonly number[]): void {
 		this.loop.stop();
 		this.#startTicks = 0;
+		this.wire?.stopSending?.();
 		for (const uart of this.uarts) uart.close();
 		this.uartsEverOpened.clear();
 		for (const [pin, gpio] of this.#gpios) gpio.release(keepPulls.includes(pin));

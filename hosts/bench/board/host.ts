@@ -75,6 +75,9 @@ export class BoardHost implements Host {
 		this.#keptLevels.set(pin, level);
 	}
 
+	/** Not taken up, which costs the simulated Pico one more turn for each wake than the real one. */
+	expectSleep(): void {}
+
 	sleep(ms: number): void {
 		const board = this.#board;
 		// The Pico's host cannot see the SDK's queue, so after any interrupt it gives the event loop one more turn.
