@@ -24,6 +24,8 @@ export class Vigil {
 	private untilMs = 0;
 	private limitMs = 0;
 	private stepMs = 0;
+	/** After a vigil that was cut short, so that the next request does not just begin another. */
+	private deafUntilMs = 0;
 	private readonly context: ProfileContext;
 	/** Retained: when a rejoin next earns a vigil. */
 	private readonly rejoinMs: Float64Array;
@@ -51,8 +53,9 @@ export class Vigil {
 	}
 
 	onRequest(): void {
-		if (this.active) this.untilMs = Math.max(this.untilMs, this.context.nowMs() + this.stepMs);
-		else this.begin(Awake.LingerMs, Awake.LingerMs, Awake.MostLingerMs);
+		const now = this.context.nowMs();
+		if (this.active) this.untilMs = Math.max(this.untilMs, now + this.stepMs);
+		else if (now >= this.deafUntilMs) this.begin(Awake.LingerMs, Awake.LingerMs, Awake.MostLingerMs);
 	}
 
 	/** There is nobody to wait for without a network. */
@@ -74,6 +77,7 @@ export class Vigil {
 	private tick(): void {
 		const { config, xbee } = this.context;
 		const leftMs = Math.min(this.untilMs, this.limitMs) - this.context.nowMs();
+		if (leftMs <= 0 && this.untilMs > this.limitMs) this.deafUntilMs = this.limitMs + Awake.MostMs;
 		if (leftMs <= 0) return xbee.release();
 		// A cyclic sleeper takes no notice of a hold, but any command restarts its ST.
 		if (config.mode === "radio-timed") xbee.command("AI");

@@ -114,7 +114,7 @@ export class ZdoClient {
 
 	/** Calls `onMatch` for each node that has such an endpoint. A broadcast ends with `Ok` when its time is up. */
 	matchDescriptor(to: Address, match: Match, onMatch: (this: XBee, endpoints: Endpoints) => void, done?: ZdoDone): boolean {
-		const exchange = this.beginAbout(to, ZdoCluster.MatchDescriptor, done, onMatch);
+		const exchange = this.beginAbout(to, ZdoCluster.MatchDescriptor, done, required(onMatch));
 		if (!exchange) return false;
 		exchange.gathers = isBroadcast(to);
 		exchange.out.uint(checked("profileId", match.profileId, 0, 0xffff), 2);
@@ -195,7 +195,7 @@ export class ZdoClient {
 	}
 
 	private startTable(node: Address, cluster: ZdoCluster, onItem: Callback, done: Callback | undefined): boolean {
-		const exchange = this.begin(single(node), cluster, done, onItem);
+		const exchange = this.begin(single(node), cluster, done, required(onItem));
 		exchange?.out.uint(0, 1);
 		return exchange?.start() ?? false;
 	}
@@ -296,6 +296,11 @@ export class ZdoClient {
 		reply.read(this.reader);
 		return !this.reader.malformed;
 	}
+}
+
+function required(callback: Callback): Callback {
+	if (typeof callback !== "function") throw new TypeError("the callback has to be a function");
+	return callback;
 }
 
 function single(node: Address): Address {

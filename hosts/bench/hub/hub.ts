@@ -57,7 +57,7 @@ export class Hub {
 		const { clusterId, data, profileId, source64: address, source16 } = packet;
 		const zdo = profileId === 0;
 		if (!zdo && profileId !== Zcl.HomeAutomation) return;
-		const device = this.#devices.get(address) ?? { address, address16: source16, paired: false, names: new Map() };
+		const device: Device = this.#devices.get(address) ?? { address, address16: source16, paired: false, names: new Map() };
 		this.#devices.set(address, device);
 		device.address16 = source16;
 

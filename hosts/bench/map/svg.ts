@@ -8,7 +8,7 @@ const ROW = BOX.height + 18;
 const MARGIN = 24;
 const LEGEND = { width: 720, height: 56 };
 /** The furthest that a link within one column bows out. */
-const BOW = 64;
+const BOW = 84;
 /** With more, their figures would hide one another, and show only under the pointer. */
 const MOST_LABELLED = 12;
 const LONGEST_NAME = 20;
@@ -16,7 +16,7 @@ const LONGEST_NAME = 20;
 /** Width as well as colour tells the grades apart. */
 const STYLE = `
 text { font: 12px sans-serif; fill: #1f2328 }
-.name { font-size: 13px; font-weight: bold }
+.name { font: bold 13px monospace }
 .address { font: 11px monospace; fill: #57606a }
 .problem { fill: #b42318 }
 .figure { font-size: 11px; text-anchor: middle; paint-order: stroke; stroke: #fff; stroke-width: 5px; stroke-linejoin: round }
@@ -75,14 +75,14 @@ export function drawSvg(survey: Survey): string {
 		const near = points.get(edge.near)!;
 		const far = points.get(edge.far)!;
 		const x = near.x + BOX.width;
-		const bow = Math.min(BOW, 20 + Math.abs(far.y - near.y) / 6);
+		const bow = Math.min(BOW, 20 + Math.abs(far.y - near.y) / 8);
 		const middle = (x + far.x) / 2;
 		// A link within a column leaves and arrives a little off the middle, clear of those that go on to the next.
 		const [top, bottom] = [near.y + 14, far.y - 14];
 		const [curve, label] = near.x === far.x
 			? [`M${x} ${top}C${x + bow} ${top} ${x + bow} ${bottom} ${x} ${bottom}`, { x: x + 0.75 * bow, y: (top + bottom) / 2 + 4 }]
 			: [`M${x} ${near.y}C${middle} ${near.y} ${middle} ${far.y} ${far.x} ${far.y}`,
-				other ? { x: middle, y: (near.y + far.y) / 2 + 4 } : { x: far.x - 30, y: far.y - 7 }];
+				other ? { x: middle, y: (near.y + far.y) / 2 + 4 } : { x: far.x - 30, y: far.y + (far.y > near.y ? 16 : -7) }];
 		if (!other || otherEdges.length <= MOST_LABELLED) {
 			figures.push(`<text class="figure" x="${label.x}" y="${label.y}">${describeEdge(edge)}</text>`);
 		}

@@ -4,6 +4,7 @@ import { register as at } from "../../../hosts/bench/cli/at";
 import { register as configure } from "../../../hosts/bench/cli/configure";
 import { register as discover } from "../../../hosts/bench/cli/discover";
 import { register as info } from "../../../hosts/bench/cli/info";
+import { register as map } from "../../../hosts/bench/cli/map";
 import { register as range } from "../../../hosts/bench/cli/range";
 import { demoNetwork } from "../../../hosts/bench/tools/demo";
 
@@ -19,7 +20,7 @@ export async function xbee(radio: VirtualXBee, ...args: string[]) {
 		jest.spyOn(process.stderr, "write").mockImplementation((text) => Boolean((result.err += text))),
 	];
 	const program = new Command("xbee").exitOverride();
-	for (const register of [at, configure, discover, info, range]) register(program);
+	for (const register of [at, configure, discover, info, map, range]) register(program);
 	try {
 		await program.parseAsync(args, { from: "user" });
 	} catch (error) {

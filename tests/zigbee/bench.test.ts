@@ -1,0 +1,37 @@
+// The node under the bench's own hub, as `xbee run --set profile=zigbee` has it.
+import { Bench } from "../../hosts/bench/run/bench";
+import { FAULT_KINDS, parseFault } from "../../hosts/bench/run/faults";
+import { readSetup } from "../../hosts/bench/run/setup";
+import { summarize } from "../../hosts/bench/run/summary";
+import { HOUR, MINUTE } from "../../hosts/bench/run/time";
+
+function run(board, hours, options = {}) {
+	const bench = new Bench({ setup: readSetup(board, ["profile=zigbee"]), ...options });
+	const heard = [];
+	bench.watchers.push({ onHub: (node, text, report) => heard.push({ node, text, report, us: bench.timeline.nowUs }) });
+	bench.timeline.runFor(hours * HOUR);
+	return { bench, heard, summary: summarize(bench) };
+}
+
+test("the hub pairs each node, and says what it hears", () => {
+	const { heard, summary } = run("pico", 1, { nodes: 3 });
+	const texts = heard.map(({ text }) => text);
+	expect(texts.filter((text) => text === "paired moddable-xbee sensor-node, with 1 endpoint: battery, AD1, DIO4")).toHaveLength(3);
+	expect(texts).toEqual(expect.arrayContaining(["DIO4 on", "battery 3.3 V, 100 %", expect.stringMatching(/^AD1 \d+$/)]));
+	expect(summary).toMatchObject({ attributeReports: heard.filter(({ report }) => report).length, lost: 0, pending: 0, crashes: 0 });
+});
+
+test("reports come by the hub's intervals again after each kind of fault", () => {
+	const faults = FAULT_KINDS.map((kind, i) => parseFault(`${kind}@${1 + 3 * i}h+1h`));
+	const { heard, summary } = run("esp32", 1 + 3 * faults.length, { faults });
+	for (const { kind, startUs } of faults) {
+		const inLastHour = heard.filter(({ report, us }) => report?.name === "DIO4" && us >= startUs + 2 * HOUR && us < startUs + 3 * HOUR + MINUTE);
+		expect([kind, inLastHour.length >= 3 && inLastHour.length <= 6]).toEqual([kind, true]);
+	}
+	expect(summary).toMatchObject({ crashes: 0, flashWrites: 1 });
+});
+
+test("a node that was not interviewed in time is when it is next heard", () => {
+	const { heard } = run("esp32", 2, { faults: [parseFault("outage@3300ms+10m")] });
+	expect(heard.map(({ text }) => text)).toEqual(expect.arrayContaining([expect.stringContaining("no answer"), expect.stringContaining("paired")]));
+});
