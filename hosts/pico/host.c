@@ -29,11 +29,14 @@
 /* Long enough to tell a WFE that waited from one that did not. */
 #define EVENT_PROBE_US 20
 
+/* A word of interrupt enables has four bits for each of eight pins. */
+#define PIN_ENABLE_WORDS 4
+
 /* Start-up code does not clear this section, and a watchdog reset leaves the SRAM as it is. */
 static uint64_t __uninitialized_ram(gRetained)[RETAINED_BYTES / sizeof(uint64_t)];
 
-static uint32_t gWakeHigh, gWakeLow;
-static bool gWatchdogStarted;
+static uint32_t gWakeEnables[PIN_ENABLE_WORDS];
+static bool gWatchdogStarted, gMarkerQueued;
 static int gAlarm = -1;
 
 static uint pinArgument(xsMachine *the)
@@ -93,21 +96,25 @@ void xbee_log(xsMachine *the)
 
 void xbee_wake_on(xsMachine *the)
 {
-	uint32_t bit = 1u << pinArgument(the);
-	if (xsmcTest(xsArg(1)))
-		gWakeHigh |= bit;
-	else
-		gWakeLow |= bit;
+	uint pin = pinArgument(the);
+	gWakeEnables[pin / 8] |= (xsmcTest(xsArg(1)) ? GPIO_IRQ_LEVEL_HIGH : GPIO_IRQ_LEVEL_LOW) << 4 * (pin % 8);
 }
 
-static void setWakeInterrupts(bool enabled)
+/* Only the wake pins end a sleep. An edge on another is latched, and its interrupt follows when these are put back. */
+static void enableWakePins(uint32_t before[PIN_ENABLE_WORDS])
 {
-	uint32_t pins = gWakeHigh | gWakeLow;
-	for (uint pin = 0; pins >> pin; pin++) {
-		uint32_t events = ((gWakeHigh >> pin) & 1 ? GPIO_IRQ_LEVEL_HIGH : 0) | ((gWakeLow >> pin) & 1 ? GPIO_IRQ_LEVEL_LOW : 0);
-		io_rw_32 *enables = &io_bank0_hw->proc0_irq_ctrl.inte[pin / 8];
-		if (events)
-			(enabled ? hw_set_bits : hw_clear_bits)(enables, events << 4 * (pin % 8));
+	io_rw_32 *enables = io_bank0_hw->proc0_irq_ctrl.inte;
+	for (uint word = 0; word < PIN_ENABLE_WORDS; word++) {
+		before[word] = enables[word];
+		enables[word] = gWakeEnables[word];
+	}
+}
+
+static void restorePinInterrupts(const uint32_t before[PIN_ENABLE_WORDS])
+{
+	for (uint word = 0; word < PIN_ENABLE_WORDS; word++) {
+		io_bank0_hw->proc0_irq_ctrl.inte[word] = before[word];
+		gWakeEnables[word] = 0;
 	}
 }
 
@@ -137,6 +144,8 @@ static bool otherInterruptPending(void)
 */
 static bool messageMayBeWaiting(void)
 {
+	if (gMarkerQueued)
+		return true;
 	uint64_t probeEndUs = time_us_64() + EVENT_PROBE_US;
 	if (!setAlarm(probeEndUs))
 		return true;
@@ -144,6 +153,26 @@ static bool messageMayBeWaiting(void)
 	__wfe();
 	hw_clear_bits(&scb_hw->scr, M0PLUS_SCR_SEVONPEND_BITS);
 	return !(timer_hw->intr & (1u << gAlarm));
+}
+
+static void onMarker(void *the, void *refcon, uint8_t *message, uint16_t length)
+{
+	gMarkerQueued = false;
+}
+
+/*
+	Saves that turn, by clearing the event register now. The messages that it stood for are ahead of a marker in the
+	queue, so once the marker has come through, the register again tells of all that is waiting.
+*/
+void xbee_expect_sleep(xsMachine *the)
+{
+	uint32_t interrupts = save_and_disable_interrupts();
+	if (!gMarkerQueued && modMessagePostToMachine(the, NULL, 0, onMarker, NULL) == 0) {
+		gMarkerQueued = true;
+		__sev();
+		__wfe();
+	}
+	restore_interrupts(interrupts);
 }
 
 /*
@@ -211,7 +240,8 @@ void xbee_sleep(xsMachine *the)
 
 	uint32_t interrupts = save_and_disable_interrupts();
 	bool pinInterrupts = irq_is_enabled(IO_IRQ_BANK0);
-	setWakeInterrupts(true);
+	uint32_t pinEnables[PIN_ENABLE_WORDS];
+	enableWakePins(pinEnables);
 	hw_set_bits(&timer_hw->inte, 1u << gAlarm);
 	nvic_hw->iser = 1u << IO_IRQ_BANK0 | 1u << (TIMER_IRQ_0 + gAlarm);
 
@@ -220,8 +250,7 @@ void xbee_sleep(xsMachine *the)
 
 	irq_set_enabled(TIMER_IRQ_0 + gAlarm, false);
 	clearAlarm();
-	setWakeInterrupts(false);
-	gWakeHigh = gWakeLow = 0;
+	restorePinInterrupts(pinEnables);
 	if (!pinInterrupts) {
 		irq_set_enabled(IO_IRQ_BANK0, false);
 		irq_clear(IO_IRQ_BANK0);

@@ -48,6 +48,7 @@ const host: Host = {
 	random: native("xbee_random"),
 	feedWatchdog: native("xbee_feed_watchdog"),
 	wakeOn: native("xbee_wake_on"),
+	expectSleep: native("xbee_expect_sleep"),
 	sleep: native("xbee_sleep"),
 	log: native("xbee_log"),
 

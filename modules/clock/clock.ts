@@ -17,7 +17,7 @@ export class Alarm {
 	/** @internal */
 	dueTicks = 0;
 	/** @internal */
-	next: Alarm | undefined = undefined;
+	next: Alarm | null = null;
 	/** @internal */
 	readonly ring: () => void;
 	private readonly clock: Clock;
@@ -29,21 +29,39 @@ export class Alarm {
 
 	/** Rings once, in a later turn of the event loop. `ms` has to be under 24 days. */
 	set(ms: number): void {
-		this.clock.add(this, ms < 1 ? 1 : ms);
+		const clock = this.clock;
+		if (this.armed) this.clear();
+		if (!clock.timer) return;
+		ms = ms < 1 ? 1 : ms | 0;
+		const due = this.dueTicks = Time.ticks + ms | 0;
+		let before: Alarm | null = null;
+		let after = clock.first;
+		while (after && (after.dueTicks - due | 0) <= 0) after = (before = after).next;
+		this.next = after;
+		this.armed = true;
+		if (before) before.next = this;
+		else clock.first = this;
+		if ((due - clock.timerTicks | 0) < 0) clock.schedule(due, ms);
 	}
 
 	clear(): void {
-		if (this.armed) this.clock.remove(this);
+		if (!this.armed) return;
+		this.armed = false;
+		let before = this.clock.first!;
+		if (before === this) return void (this.clock.first = this.next);
+		while (before.next !== this) before = before.next!;
+		before.next = this.next;
 	}
 }
 
 /** Serves any number of alarms from one repeating timer, since a one-shot timer is an allocation. */
 export class Clock {
-	/** The armed alarms, soonest first. */
-	private first: Alarm | undefined = undefined;
-	/** The timer is moved only to bring it forward: firing for an alarm that has gone costs less. */
-	private timerTicks = Time.ticks + Limits.IdleMs | 0;
-	private timer: Timer | undefined = Timer.set(() => this.fire(), Limits.IdleMs, Limits.IdleMs);
+	/** @internal The armed alarms, soonest first. */
+	first: Alarm | null = null;
+	/** @internal The timer is moved only to bring it forward: firing for an alarm that has gone costs less. */
+	timerTicks = Time.ticks + Limits.IdleMs | 0;
+	/** @internal */
+	timer: Timer | undefined = Timer.set(() => this.fire(), Limits.IdleMs, Limits.IdleMs);
 
 	/** Allocates, so make each alarm once. */
 	alarm(ring: () => void): Alarm {
@@ -52,43 +70,20 @@ export class Clock {
 
 	/** Milliseconds until the next alarm, or Infinity. */
 	get nextMs(): number {
-		return this.first ? Math.max(0, msUntil(this.first.dueTicks)) : Infinity;
+		if (!this.first) return Infinity;
+		const ms = msUntil(this.first.dueTicks);
+		return ms > 0 ? ms : 0;
 	}
 
 	/** No alarm rings after this. */
 	close(): void {
 		if (this.timer) Timer.clear(this.timer);
 		this.timer = undefined;
-		while (this.first) this.remove(this.first);
+		while (this.first) this.first.clear();
 	}
 
 	/** @internal */
-	add(alarm: Alarm, ms: number): void {
-		if (!this.timer) return;
-		if (alarm.armed) this.remove(alarm);
-		const due = alarm.dueTicks = Time.ticks + ms | 0;
-		let before: Alarm | undefined;
-		let after = this.first;
-		while (after && (after.dueTicks - due | 0) <= 0) after = (before = after).next;
-		alarm.next = after;
-		alarm.armed = true;
-		if (before) before.next = alarm;
-		else this.first = alarm;
-		if ((due - this.timerTicks | 0) < 0) this.schedule(due, ms | 0);
-	}
-
-	/** @internal */
-	remove(alarm: Alarm): void {
-		let before = this.first!;
-		if (before === alarm) this.first = alarm.next;
-		else {
-			while (before.next !== alarm) before = before.next!;
-			before.next = alarm.next;
-		}
-		alarm.armed = false;
-	}
-
-	private schedule(ticks: number, ms: number): void {
+	schedule(ticks: number, ms: number): void {
 		this.timerTicks = ticks;
 		Timer.schedule(this.timer!, ms, ms);
 	}
@@ -105,7 +100,8 @@ export class Clock {
 		finally {
 			if (this.timer) {
 				const later = Time.ticks;
-				const ms = this.first ? Math.max(1, this.first.dueTicks - later | 0) : Limits.IdleMs;
+				let ms = this.first ? this.first.dueTicks - later | 0 : Limits.IdleMs;
+				if (ms < 1) ms = 1;
 				this.schedule(later + ms | 0, ms);
 			}
 		}

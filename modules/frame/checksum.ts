@@ -21,6 +21,14 @@ export function finishSum(words: Int32Array, end: number, lanes: number): number
 export function sumFrame(words: Int32Array, end: number): number {
 	let lanes = 0;
 	let word: number;
-	for (let i = end >> 2; --i;) lanes += ((word = words[i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask);
+	let i = end >> 2;
+	// A turn of the loop costs a fifth as much as a word, so it takes four.
+	while (i > 4) {
+		lanes += ((word = words[--i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask)
+			+ ((word = words[--i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask)
+			+ ((word = words[--i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask)
+			+ ((word = words[--i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask);
+	}
+	while (--i) lanes += ((word = words[i]) & Lanes.Mask) + (word >> 8 & Lanes.Mask);
 	return finishSum(words, end, lanes);
 }

@@ -77,8 +77,9 @@ export class Frame {
 	/** @internal How long the data has to be if it is an IO sample, going by its masks. */
 	get sampleLength(): number {
 		if (this.length < 4) return 4;
-		let length = this.uint16(1) ? 6 : 4;
-		for (let mask = this.byte(3); mask; mask &= mask - 1) length += 2;
+		const bytes = this.bytes, start = this.start;
+		let length = bytes[start + 1] || bytes[start + 2] ? 6 : 4;
+		for (let mask = bytes[start + 3]; mask; mask &= mask - 1) length += 2;
 		return length;
 	}
 
@@ -182,13 +183,19 @@ export class Frame {
 
 	/** A byte of the data. Throws outside it. */
 	byte(index: number): number {
-		if (!(index >= 0 && index < this.length)) throw new RangeError(`byte ${index} is outside ${this.length} bytes of data`);
+		if (!(index >= 0 && index < this.length)) this.refuse(index);
 		return this.bytes[this.start + index];
 	}
 
 	/** Two bytes of the data, big-endian. */
 	uint16(index: number): number {
-		return this.byte(index) << 8 | this.byte(index + 1);
+		if (!(index >= 0 && index + 1 < this.length)) this.refuse(index >= 0 && index < this.length ? index + 1 : index);
+		const at = this.start + index;
+		return this.bytes[at] << 8 | this.bytes[at + 1];
+	}
+
+	private refuse(index: number): never {
+		throw new RangeError(`byte ${index} is outside ${this.length} bytes of data`);
 	}
 
 	/** Copies the data to `target[at]`, and returns its length. */

@@ -102,7 +102,9 @@ export function writeTransmit(out: Uint8Array, frameId: number, to: Address, dat
 	if ((options & 0xff) !== options) refuse("options", options, 0xff);
 	out[at] = radius;
 	out[at + 1] = options;
-	return writeBytes(out, at + 2, data, length);
+	if ((at += 2) + held > Framing.MaxBytes) return writeBytes(out, at, data, length);
+	out.set(data, at);
+	return at + length;
 }
 
 /** `hops` has the order of a route record: the far node's neighbour first. */

@@ -5,7 +5,7 @@ import type { NodeConfig } from "xbee/node/config";
 import { Courier } from "xbee/node/courier";
 import type { Host } from "xbee/node/host";
 import { Kept, type Memory } from "xbee/node/memory";
-import { nap } from "xbee/node/nap";
+import { Napper } from "xbee/node/nap";
 import type { Profile, ProfileContext } from "xbee/node/profile";
 import { Sampler } from "xbee/node/sampler";
 import type { SensorValue } from "xbee/node/sensors";
@@ -30,6 +30,9 @@ const enum Timing {
 	/** Radio-timed: on top of a quarter of the interval, how late the radio may be before the node acts alone. */
 	LateMs = 10_000,
 }
+
+/** A name in the module is quicker to read than a global one. */
+const NEVER = Infinity;
 
 export interface CycleParts {
 	readonly host: Host;
@@ -69,6 +72,7 @@ export class Cycle implements ProfileContext {
 	private readonly sampler: Sampler;
 	private readonly courier: Courier;
 	private readonly alarm: Alarm;
+	private readonly napper: Napper;
 	private readonly watch: DigitalPin | undefined;
 
 	constructor({ host, config, xbee, memory, backlog, profile, sensors }: CycleParts) {
@@ -89,7 +93,8 @@ export class Cycle implements ProfileContext {
 		if (!resumed) kept[Kept.ReadingDueMs] = Math.min(kept[Kept.ReadingDueMs], now + Math.min(this.intervalMs, Timing.AfterResetMs));
 
 		this.alarm = xbee.clock.alarm(() => this.step());
-		this.sampler = new Sampler(xbee, memory, backlog, sensors, () => this.onStored());
+		this.napper = new Napper(host, pins, kept);
+		this.sampler = new Sampler(xbee, memory, backlog, sensors, (nowMs) => this.onStored(nowMs));
 		const courier = this.courier = new Courier(xbee, memory, backlog);
 		courier.uplink = profile.open(this);
 		xbee.listen({
@@ -120,7 +125,8 @@ export class Cycle implements ProfileContext {
 
 	onSent(status: Status, nextSeq: number): void {
 		this.courier.onSent(status, nextSeq);
-		if (!status) this.budgetFromMs = this.nowMs();
+		if (!status) this.budgetFromMs = this.memory.nowMs();
+		this.host.expectSleep?.();
 		// In a turn of its own: a profile may end a send at once, and the backlog is long.
 		this.alarm.set(0);
 	}
@@ -130,7 +136,7 @@ export class Cycle implements ProfileContext {
 	}
 
 	private step(): void {
-		const now = this.nowMs();
+		const now = this.memory.nowMs();
 		this.host.feedWatchdog();
 		if (this.nappedMs >= 0) {
 			this.shortNaps = now - this.nappedMs > 2 * Timing.PollMs ? 0 : this.shortNaps + 1;
@@ -139,22 +145,26 @@ export class Cycle implements ProfileContext {
 		}
 		if (!this.sampler.busy) {
 			if (this.readingIsDue(now)) this.takeReading(now);
-			else this.deliver(now);
+			else if (this.backlog.count) this.deliver(now);
 		}
-		if (!this.alarm.armed) this.rest(now);
+		if (this.alarm.armed) return;
+		if (this.courier.uplink.busy) this.budgetFromMs = now;
+		const overBudget = this.sleeps && now - this.budgetFromMs > Timing.BudgetMs;
+		// Whatever is in hand says when it is done, but a pin has to be polled.
+		if (this.working && !overBudget) this.alarm.set(this.watch ? Timing.PollMs : Timing.FeedMs);
+		else this.rest(now, overBudget);
 	}
 
 	private readingIsDue(now: number): boolean {
-		const { kept } = this.memory;
-		const { intervalMs, xbee } = this;
-		if (now >= this.readingDueMs() || (this.radioTimed && xbee.awake && now >= kept[Kept.ReadingDueMs] - intervalMs / 4)) {
+		const kept = this.memory.kept, intervalMs = this.intervalMs;
+		if (now >= this.readingDueMs() || (this.radioTimed && this.xbee.awake && now >= kept[Kept.ReadingDueMs] - intervalMs / 4)) {
 			// Readings keep to their grid, unless the radio sets the pace or one has been missed.
 			const next = kept[Kept.ReadingDueMs] + intervalMs;
 			kept[Kept.ReadingDueMs] = this.radioTimed || next <= now ? now + intervalMs : next;
 			return true;
 		}
-		const changed = this.watch !== undefined && now >= kept[Kept.WatchDueMs] && this.watch.read() !== kept[Kept.Watched];
-		return changed || this.wanted || now >= (this.courier.uplink.dueMs ?? Infinity);
+		if (this.watch && now >= kept[Kept.WatchDueMs] && this.watch.read() !== kept[Kept.Watched]) return true;
+		return this.wanted || now >= (this.courier.uplink.dueMs ?? NEVER);
 	}
 
 	/** By the MCU's own clock. */
@@ -164,8 +174,8 @@ export class Cycle implements ProfileContext {
 	}
 
 	private takeReading(now: number): void {
-		const { kept } = this.memory;
-		const { backlog, courier, xbee } = this;
+		const kept = this.memory.kept, backlog = this.backlog, courier = this.courier, xbee = this.xbee;
+		const count = backlog.count;
 		this.wanted = this.dismissed = false;
 		if (this.watch) {
 			const level = this.watch.read();
@@ -173,11 +183,11 @@ export class Cycle implements ProfileContext {
 			kept[Kept.Watched] = level;
 		}
 		// This one fills the backlog, so the network gets a last chance before anything is dropped.
-		if (backlog.count === backlog.capacity - 1) courier.hasten(now);
+		if (count === backlog.capacity - 1) courier.hasten(now);
 		const askRadio = xbee.state !== RadioState.Failed || now >= courier.dueMs;
 		// Its own timer should have woken it by now, and nothing else can but a reset.
 		if (askRadio && !this.wakeable && !xbee.awake) xbee.restart();
-		else if (courier.uplink.regular && xbee.joined && !backlog.count) xbee.expectSend();
+		else if (courier.uplink.regular && xbee.joined && !count) xbee.expectSend();
 		this.sampler.start(askRadio);
 	}
 
@@ -187,50 +197,54 @@ export class Cycle implements ProfileContext {
 	}
 
 	/** The report follows in the same turn, so that the radio is not put to sleep between the two. */
-	private onStored(): void {
-		this.deliver(this.nowMs());
+	private onStored(nowMs: number): void {
+		this.deliver(nowMs);
 		if (!this.courier.busy) this.alarm.set(0);
 	}
 
-	private rest(now: number): void {
-		const { alarm, courier, watch, xbee } = this;
-		const { kept } = this.memory;
-		let dueMs = Math.min(this.readingDueMs(), courier.uplink.dueMs ?? Infinity);
-		if (this.backlog.count && this.wakeable && courier.dueMs > now) dueMs = Math.min(dueMs, courier.dueMs);
-		const watching = watch !== undefined && now >= kept[Kept.WatchDueMs];
-		if (watch && !watching) dueMs = Math.min(dueMs, kept[Kept.WatchDueMs]);
-		// Whatever is in hand says when it is done, but a pin has to be polled.
-		const working = this.working;
-		const stepMs = watch ? Timing.PollMs : working ? Timing.FeedMs : Math.min(dueMs - now, Timing.FeedMs);
-		if (!this.sleeps) return alarm.set(stepMs);
+	/** When the node next has something to do of its own accord. */
+	private nextDueMs(now: number): number {
+		const courier = this.courier;
+		let dueMs = this.readingDueMs();
+		let otherMs = courier.uplink.dueMs ?? NEVER;
+		if (otherMs < dueMs) dueMs = otherMs;
+		if (this.wakeable && this.backlog.count && (otherMs = courier.dueMs) > now && otherMs < dueMs) dueMs = otherMs;
+		if (this.watch && (otherMs = this.memory.kept[Kept.WatchDueMs]) > now && otherMs < dueMs) dueMs = otherMs;
+		return dueMs;
+	}
 
-		if (courier.uplink.busy) this.budgetFromMs = now;
-		let sleepMs = working || courier.uplink.busy ? 0 : xbee.sleepableMs;
-		const ready = xbee.state === RadioState.Ready;
-		if (now - this.budgetFromMs > Timing.BudgetMs) {
+	private rest(now: number, overBudget: boolean): void {
+		const xbee = this.xbee;
+		let sleepMs = 0;
+		if (overBudget) {
 			this.host.log("the wake has used its budget");
 			this.budgetFromMs = now;
 			xbee.suspend();
-			courier.backOff();
-			dueMs = Math.min(dueMs, courier.dueMs);
-			sleepMs = Infinity;
+			this.courier.backOff();
+			sleepMs = NEVER;
 		}
-		else if (sleepMs && this.radioTimed && ready && xbee.awake) {
+		else if (this.sleeps && !this.courier.uplink.busy) sleepMs = xbee.sleepableMs;
+		const radioTiming = this.radioTimed && xbee.state === RadioState.Ready;
+		if (radioTiming && sleepMs && xbee.awake) {
 			if (!this.dismissed) this.dismissed = xbee.command("SI");
 			sleepMs = 0;
 		}
-		sleepMs = Math.min(sleepMs, dueMs - now);
-		if (sleepMs < Timing.MinSleepMs) {
+
+		const freeMs = this.nextDueMs(now) - now;
+		if (freeMs <= sleepMs) {
+			sleepMs = freeMs;
 			// Waiting for the next reading is no part of a wake.
-			if (sleepMs > 0 && sleepMs === dueMs - now) this.budgetFromMs = now;
-			return alarm.set(working ? stepMs : Math.min(stepMs, Timing.PollMs));
+			if (sleepMs > 0) this.budgetFromMs = now;
+		}
+		if (sleepMs < Timing.MinSleepMs) {
+			const stepMs = this.sleeps || this.watch ? Timing.PollMs : Timing.FeedMs;
+			return this.alarm.set(freeMs < stepMs && !this.watch ? freeMs : stepMs);
 		}
 
 		// The next step comes as soon as the sleep is over. A host that cannot sleep at all is not made to spin.
-		alarm.set(this.shortNaps > 8 ? Timing.PollMs : 0);
+		this.alarm.set(this.shortNaps > 8 ? Timing.PollMs : 0);
 		this.nappedMs = now;
-		kept[Kept.Button] = xbee.buttonLevel;
-		nap(this.host, this.config.pins, kept, sleepMs, watching, this.radioTimed && xbee.state === RadioState.Ready && !xbee.awake);
+		this.napper.nap(sleepMs, now, xbee.buttonLevel, radioTiming);
 	}
 
 	private onJoined(): void {

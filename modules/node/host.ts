@@ -46,6 +46,9 @@ export interface Host {
 	/** For the next `sleep()`: this output has to stay at this level throughout, and through any boot after it. */
 	keep(pin: number, level: 0 | 1): void;
 
+	/** A hint, a turn ahead, that a `sleep()` is likely. It spares some hosts a sleep that ends at once. */
+	expectSleep?(): void;
+
 	/**
 	 * Sleeps for at most `ms`. The caller does nothing more in this turn of the event loop. On some hosts it
 	 * returns, late or at once, with `Time.ticks` right; on others the app starts again from `main`.

@@ -44,6 +44,9 @@ export class Memory {
 	/** Whether the MCU has only slept, so that the radio is as the node left it. */
 	readonly resumed: boolean;
 	private readonly host: Host;
+	/** Copies of what is kept: in XS a field is read five times as fast as an element. */
+	private originMs: number;
+	private latestMs: number;
 
 	constructor(host: Host, readingBytes: number, layoutHash: number, profileBytes: number) {
 		const buffer = host.retained() as ArrayBuffer;
@@ -69,14 +72,15 @@ export class Memory {
 			kept[Kept.OriginMs] = -host.nowMs();
 			kept[Kept.Mark] = Format.Version1;
 		}
+		this.originMs = kept[Kept.OriginMs];
+		this.latestMs = kept[Kept.LatestMs];
 	}
 
 	/** Where a reset has put the host's clock back, the time goes on from when it was last read. */
 	nowMs(): number {
-		const kept = this.kept;
-		const now = this.host.nowMs() + kept[Kept.OriginMs];
-		if (now >= kept[Kept.LatestMs]) return kept[Kept.LatestMs] = now;
-		kept[Kept.OriginMs] += kept[Kept.LatestMs] - now;
-		return kept[Kept.LatestMs];
+		const now = this.host.nowMs() + this.originMs;
+		if (now >= this.latestMs) return this.kept[Kept.LatestMs] = this.latestMs = now;
+		this.kept[Kept.OriginMs] = this.originMs += this.latestMs - now;
+		return this.latestMs;
 	}
 }

@@ -1,14 +1,39 @@
 import type { Host, Wiring } from "xbee/node/host";
 import { Kept } from "xbee/node/memory";
 
+const NONE = -1;
+
 /** Puts the MCU to sleep, with the radio's inputs held and each wake source armed. */
-export function nap(host: Host, pins: Wiring, kept: Float64Array, ms: number, onWatch: boolean, onRadio: boolean): void {
-	if (pins.sleepRequest !== undefined) host.keep(pins.sleepRequest, 1);
-	if (pins.reset !== undefined) host.keep(pins.reset, 1);
-	if (pins.commission !== undefined) host.keep(pins.commission, 1);
-	// The other level, so that a stuck button does not keep it awake.
-	if (pins.button !== undefined) host.wakeOn(pins.button, kept[Kept.Button] ? 0 : 1);
-	if (onWatch) host.wakeOn(pins.watch!, kept[Kept.Watched] ? 0 : 1);
-	if (onRadio) host.wakeOn(pins.onSleep!, 1);
-	host.sleep(ms);
+export class Napper {
+	private readonly host: Host;
+	private readonly sleepRequest: number;
+	private readonly reset: number;
+	private readonly commission: number;
+	private readonly button: number;
+	private readonly watch: number;
+	private readonly onSleep: number;
+	private readonly kept: Float64Array;
+
+	constructor(host: Host, pins: Wiring, kept: Float64Array) {
+		this.host = host;
+		this.sleepRequest = pins.sleepRequest ?? NONE;
+		this.reset = pins.reset ?? NONE;
+		this.commission = pins.commission ?? NONE;
+		this.button = pins.button ?? NONE;
+		this.watch = pins.watch ?? NONE;
+		this.onSleep = pins.onSleep ?? NONE;
+		this.kept = kept;
+	}
+
+	nap(ms: number, nowMs: number, buttonLevel: number, onRadio: boolean): void {
+		const host = this.host, kept = this.kept;
+		if (this.sleepRequest >= 0) host.keep(this.sleepRequest, 1);
+		if (this.reset >= 0) host.keep(this.reset, 1);
+		if (this.commission >= 0) host.keep(this.commission, 1);
+		// The other level, so that a stuck button does not keep it awake.
+		if (this.button >= 0) host.wakeOn(this.button, (kept[Kept.Button] = buttonLevel) ? 0 : 1);
+		if (this.watch >= 0 && nowMs >= kept[Kept.WatchDueMs]) host.wakeOn(this.watch, kept[Kept.Watched] ? 0 : 1);
+		if (onRadio) host.wakeOn(this.onSleep, 1);
+		host.sleep(ms);
+	}
 }

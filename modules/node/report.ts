@@ -35,16 +35,15 @@ class Reporter implements Uplink {
 
 	send(): void {
 		const { backlog, config, xbee } = this.context;
-		const { bytes, out } = this;
-		const { layout, next, view } = backlog;
-		const nowSeconds = this.context.nowMs() / 1000;
+		const bytes = this.bytes, out = this.out, layout = backlog.layout, next = backlog.next, view = backlog.view;
+		const nowSeconds = this.context.nowMs() / 1000 >>> 0;
 		const last = xbee.packetBytes - (Report.AgeBytes + layout.bytes - Reading.Supply);
 		let at = this.writeHeader();
 		let seq = backlog.first;
 		do {
 			const from = backlog.offsetOf(seq);
-			const age = Math.min(Report.MaxAge, (nowSeconds >>> 0) - view.getUint32(from + Reading.Time) >>> 0);
-			out.setUint32(at, age << 8);
+			const age = nowSeconds - view.getUint32(from + Reading.Time) >>> 0;
+			out.setUint32(at, (age < Report.MaxAge ? age : Report.MaxAge) << 8);
 			at += Report.AgeBytes;
 			for (let i = from + Reading.Supply, end = from + layout.bytes; i < end; i += 2, at += 2) out.setUint16(at, view.getUint16(i));
 		} while (++seq < next && at <= last);
@@ -58,8 +57,7 @@ class Reporter implements Uplink {
 
 	private writeHeader(): number {
 		const { backlog, config, xbee } = this.context;
-		const { bytes, out } = this;
-		const { dropped, layout } = backlog;
+		const bytes = this.bytes, out = this.out, dropped = backlog.dropped, layout = backlog.layout;
 		const quantities = layout.quantities;
 		bytes[0] = Report.Version1;
 		bytes[1] = (dropped ? Flag.Dropped : 0) | (xbee.scale.fullScaleMillivolts === 1250 ? Flag.FullScale1250 : 0);

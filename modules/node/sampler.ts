@@ -24,7 +24,7 @@ export class Sampler {
 	private readonly memory: Memory;
 	private readonly backlog: Backlog;
 	private readonly sensors: readonly SensorValue[];
-	private readonly done: () => void;
+	private readonly done: (nowMs: number) => void;
 
 	private readonly onSample = (status: Status, sample: Sample | undefined): void => {
 		if (!sample) return this.retry(status);
@@ -44,7 +44,7 @@ export class Sampler {
 		else this.onMillivolts(supplyToMillivolts(reply!.value, this.xbee.scale));
 	};
 
-	constructor(xbee: XBee, memory: Memory, backlog: Backlog, sensors: readonly SensorValue[], done: () => void) {
+	constructor(xbee: XBee, memory: Memory, backlog: Backlog, sensors: readonly SensorValue[], done: (nowMs: number) => void) {
 		this.xbee = xbee;
 		this.memory = memory;
 		this.backlog = backlog;
@@ -83,17 +83,17 @@ export class Sampler {
 	}
 
 	private store(supply: number): void {
-		const { backlog, memory } = this;
-		const { layout, view } = backlog;
+		const backlog = this.backlog, memory = this.memory, layout = backlog.layout, view = backlog.view;
+		const nowMs = memory.nowMs();
 		const sampled = supply !== Reading.NoSample;
 		const at = backlog.reserve();
-		view.setUint32(at + Reading.Time, memory.nowMs() / 1000);
+		view.setUint32(at + Reading.Time, nowMs / 1000);
 		view.setUint16(at + Reading.Supply, supply);
 		if (layout.digitalMask) view.setUint16(at + Reading.Levels, (sampled ? this.levels : 0) | memory.kept[Kept.Watched] * Reading.WatchBit);
 		for (let i = 0, to = layout.analogAt; to < layout.sensorsAt; to += 2) view.setUint16(at + to, sampled ? this.counts[i++] : 0);
 		if (this.sensors.length) readSensors(this.sensors, view, at + layout.sensorsAt);
 		backlog.commit();
 		this.busy = false;
-		this.done();
+		this.done(nowMs);
 	}
 }

@@ -36,6 +36,7 @@ export class Led {
 	}
 
 	show(showing: boolean, joined: boolean): void {
+		if (!showing && !this.showing) return;
 		this.showing = showing;
 		this.joined = joined;
 		if (showing ? !this.alarm.armed : !this.busy) this.step();

@@ -55,12 +55,13 @@ export class SleepPins {
 	private cts: DigitalPin | undefined = undefined;
 
 	/** Apart from the constructor, so that `close` can undo a part of it. `onEdge` runs when the radio wakes or sleeps. */
-	open({ sleepRequest, onSleep, cts }: SleepPinOptions, asleep: boolean, onEdge: () => void): void {
+	open({ sleepRequest, onSleep, cts }: SleepPinOptions, asleep: boolean, onEdge: (awake: boolean) => void): void {
 		const edge = (): void => {
 			this.watching = false;
-			if (!this.awake) this.forget();
-			else if (!this.sure) this.vouch(Wait.FreshEdgeMs);
-			onEdge();
+			const awake = this.awake;
+			if (!awake) this.forget();
+			else if (this.mode > SleepMode.Pin && !this.sure) this.vouch(Wait.FreshEdgeMs);
+			onEdge(awake);
 		};
 		this.request = sleepRequest && openOutput(sleepRequest, sleepRequest.io.Output, asleep ? 1 : 0);
 		this.onSleep = onSleep && openInput(onSleep, onSleep.io.Input, edge);

@@ -39,7 +39,7 @@ export class Events {
 
 	emit(event: Event, first?: unknown, second?: unknown): void {
 		const callbacks = this.handlers[event];
-		if (callbacks) for (let i = 0; i < callbacks.length; i++) this.call(callbacks[i], first, second);
+		if (callbacks) for (let i = 0, each: Callback; (each = callbacks[i]); i++) this.call(each, first, second);
 	}
 
 	call(callback: Callback, first: unknown, second: unknown): void {

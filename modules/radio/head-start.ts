@@ -27,22 +27,22 @@ export class HeadStart {
 	intact = false;
 	private readonly out: Uint8Array;
 	private readonly words: Int32Array;
-	private readonly facts: Uint32Array;
+	private readonly head: Int32Array;
 
 	/** `words` is a view of `out`. The guess is kept among the `facts`, so that it outlasts the MCU's sleep. */
 	constructor(out: Uint8Array, words: Int32Array, facts: Uint32Array) {
 		this.out = out;
 		this.words = words;
-		this.facts = facts;
+		this.head = new Int32Array(facts.buffer, facts.byteOffset + 4 * Fact.Head, Head.Words);
 	}
 
 	/** Turns the sealed frame in `out` into the bytes to send, and returns how many those are. */
 	adjust(size: number, mayGuess: boolean): number {
-		const out = this.out, words = this.words, facts = this.facts, owed = this.owed;
+		const out = this.out, words = this.words, head = this.head, owed = this.owed;
 		let i = 0;
 		this.owed = 0;
 		if (owed && this.intact) {
-			while (i < Head.Words && words[i] === (facts[Fact.Head + i] | 0)) i++;
+			while (i < Head.Words && words[i] === head[i]) i++;
 			if (i === Head.Words) {
 				this.expected = false;
 				out.copyWithin(0, Head.Bytes, size);
@@ -52,18 +52,18 @@ export class HeadStart {
 		const extra = owed && this.spoiler(owed);
 		if (this.expected && out[Framing.TypeOffset] === FrameType.Transmit) {
 			this.expected = false;
-			if (mayGuess && size > Head.Bytes) for (i = 0; i < Head.Words; i++) facts[Fact.Head + i] = words[i];
+			if (mayGuess && size > Head.Bytes) for (i = 0; i < Head.Words; i++) head[i] = words[i];
 		}
-		else if (this.expected && mayGuess && !owed && size === Head.CommandBytes && facts[Fact.Head]) return this.guess();
+		else if (this.expected && mayGuess && !owed && size === Head.CommandBytes && head[0]) return this.guess();
 		if (owed) out.copyWithin(owed, 0, size).fill(Head.Filler, 0, owed)[0] = extra;
 		return size + owed;
 	}
 
 	private guess(): number {
-		const out = this.out, words = this.words, facts = this.facts;
+		const out = this.out, head = this.head;
 		// Frame IDs count up, and go round to 2.
-		facts[Fact.Head + 1] = facts[Fact.Head + 1] & ~0xff | (out[4] + 1 & 0xff || 2);
-		for (let i = 0; i < Head.Words; i++) words[Head.CommandBytes / 4 + i] = facts[Fact.Head + i];
+		head[1] = head[1] & ~0xff | (out[4] + 1 & 0xff || 2);
+		this.words.set(this.head, Head.CommandBytes / 4);
 		this.owed = (out[Head.CommandBytes + 1] << 8 | out[Head.CommandBytes + 2]) + Framing.Overhead - Head.Bytes;
 		this.intact = true;
 		return Head.CommandBytes + Head.Bytes;
@@ -72,7 +72,7 @@ export class HeadStart {
 	/** The first byte of filler: one with which the guessed frame's bytes do not add up. */
 	private spoiler(owed: number): number {
 		let sum = owed * Head.Filler;
-		for (let at: number = Framing.TypeOffset; at < Head.Bytes; at++) sum += this.facts[Fact.Head + (at >> 2)] >> (at << 3 & 24) & 0xff;
+		for (let at: number = Framing.TypeOffset; at < Head.Bytes; at++) sum += this.head[at >> 2] >> (at << 3 & 24) & 0xff;
 		return (sum & 0xff) === 0xff ? Head.Filler - 1 : Head.Filler;
 	}
 }

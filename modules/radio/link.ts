@@ -22,12 +22,15 @@ const enum Line {
 	/** Has one low bit, so a receiver that wakes in a run of these is in step by the next. */
 	Filler = 0xff,
 	/** A frame is given up at this many checks in a row with no input. One alone may follow a long turn. */
-	QuietChecks = 3,
+	QuietChecks = 2,
 }
 
 const enum Views {
 	MaxPower = 7,
 }
+
+/** A name in the module is quicker to read than a global one. */
+const { clz32 } = Math;
 
 /** Views of the first 1, 2, 4 … 128 bytes. The ports move only whole views, and making one allocates. */
 function powerViews(buffer: ArrayBuffer): Uint8Array[] {
@@ -44,7 +47,6 @@ export class Link {
 	// XS finds a field by walking those before it, so those that each read needs come first.
 	private port: SerialPort | undefined = undefined;
 	readonly parser: FrameParser;
-	private readonly inViews = powerViews(new ArrayBuffer(Parser.MaxChunk));
 	/** Sees the input as it comes. */
 	tap: ((bytes: Uint8Array) => void) | undefined = undefined;
 	private quietChecks = 0;
@@ -88,7 +90,7 @@ export class Link {
 		this.close();
 		// A little over ten bits, for a port whose clock is slow.
 		this.byteMs = 10_050 / baud;
-		const onReadable = this.desktop ? (count: number) => this.readBuffer(count) : (count: number) => this.read(count);
+		const onReadable = this.desktop ? (count: number) => this.readBuffer(count) : this.reader();
 		this.port = new this.options.io({ ...this.options, baud, format: "buffer", onReadable });
 	}
 
@@ -183,7 +185,7 @@ export class Link {
 		this.unsent = unsent - count;
 		if (this.desktop) return this.writeBuffer(count, unsent);
 		for (let power: number, size: number; count; count -= size) {
-			power = 31 - Math.clz32(count);
+			power = 31 - clz32(count);
 			size = 1 << power;
 			port.write(views[power]);
 			if (unsent > size) out.copyWithin(0, size, unsent);
@@ -203,19 +205,23 @@ export class Link {
 		this.out.copyWithin(0, count, unsent);
 	}
 
-	/** The pieces only get smaller, so no more than `Parser.MaxChunk` bytes go in between two calls of `parse`. */
-	private read(count: number): void {
-		const parser = this.parser;
-		let power: number, view: Uint8Array;
-		while (count && this.port) {
-			view = this.inViews[power = count < Parser.MaxChunk ? 31 - Math.clz32(count) : Views.MaxPower];
-			this.port.read(view);
-			this.tap?.(view);
-			count -= 1 << power;
-			if (parser.append(view, 1 << power) && (!count || power === Views.MaxPower)) parser.parse();
-		}
-		this.quietChecks = 0;
-		if (!this.quiet.armed) this.checkQuiet();
+	/**
+	 * Makes the port's `onReadable`: a closure, whose variables are quicker to read than fields. The pieces only get
+	 * smaller, so no more than `Parser.MaxChunk` bytes go in between two calls of `parse`.
+	 */
+	private reader(): (count: number) => void {
+		const parser = this.parser, quiet = this.quiet, views = powerViews(new ArrayBuffer(Parser.MaxChunk));
+		return (count) => {
+			let power: number, view: Uint8Array;
+			while (count && this.port) {
+				this.port.read(view = views[power = count < Parser.MaxChunk ? 31 - clz32(count) : Views.MaxPower]);
+				if (this.tap) this.tap(view);
+				count -= 1 << power;
+				if (parser.append(view, 1 << power) && (!count || power === Views.MaxPower)) parser.parse();
+			}
+			this.quietChecks = 0;
+			if (!quiet.armed) this.checkQuiet();
+		};
 	}
 
 	private readBuffer(count: number): void {
@@ -228,10 +234,10 @@ export class Link {
 		if (!this.quiet.armed) this.checkQuiet();
 	}
 
-	/** An ESP32 holds up to 96 bytes back, so two checks have to span more than that. */
+	/** An ESP32 holds up to 96 bytes back, so the time between two checks has to be longer than that. */
 	private checkQuiet(): void {
 		if (!this.parser.pending) return;
 		if (this.quietChecks++ >= Line.QuietChecks) this.parser.flush();
-		else this.quiet.set(64 * this.byteMs + (this.desktop ? 50 : 10));
+		else this.quiet.set(100 * this.byteMs + (this.desktop ? 50 : 10));
 	}
 }

@@ -1,7 +1,7 @@
 import { Status } from "xbee/at/status";
 import type { Alarm, Clock } from "xbee/clock/clock";
 import type { Frame } from "xbee/frame/frame";
-import { FrameType } from "xbee/frame/types";
+import { FrameType, Framing } from "xbee/frame/types";
 import type { SleepPins } from "xbee/pins/sleep";
 import type { Counters } from "xbee/radio/counters";
 import { Fact, sleepPeriodMs } from "xbee/radio/facts";
@@ -15,7 +15,7 @@ export interface View {
 	read(frame: Frame): boolean;
 }
 
-const enum Phase {
+export const enum Phase {
 	Free,
 	Queued,
 	/** Handed to the link. */
@@ -60,6 +60,11 @@ export class Request {
 	// The rest belongs to `Requests`.
 	phase = Phase.Free;
 	frameId = 0;
+	local = false;
+	/** As `Frame.command` gives it. */
+	command = -1;
+	/** 0 for a frame that gets no reply. */
+	replyType = 0;
 	/** Set on all the requests that are to end together, so that none made by their callbacks is caught up. */
 	doomed = false;
 	next: Request | undefined = undefined;
@@ -76,22 +81,14 @@ export class Request {
 		return this.phase !== Phase.Free;
 	}
 
-	get local(): boolean {
-		return this.bytes[3] <= FrameType.QueuedCommand;
-	}
-
-	/** As `Frame.command` gives it. */
-	get command(): number {
+	/** Notes what the frame is, once, since its bytes are slow to read. */
+	classify(): void {
 		const bytes = this.bytes;
-		const at = this.local ? 5 : bytes[3] === FrameType.RemoteCommand ? 16 : 0;
-		return at ? bytes[at] << 8 | bytes[at + 1] : -1;
-	}
-
-	matches(reply: Frame): boolean {
-		const type = this.bytes[3];
-		const replyType = type <= FrameType.QueuedCommand ? FrameType.CommandReply
-			: type === FrameType.RemoteCommand ? FrameType.RemoteReply : FrameType.TransmitStatus;
-		return reply.type === replyType && (replyType === FrameType.TransmitStatus || reply.command === this.command);
+		const type = bytes[Framing.TypeOffset];
+		const at = (this.local = type <= FrameType.QueuedCommand) ? 5 : type === FrameType.RemoteCommand ? 16 : 0;
+		this.command = at ? bytes[at] << 8 | bytes[at + 1] : -1;
+		this.replyType = this.local ? FrameType.CommandReply : at ? FrameType.RemoteReply
+			: type === FrameType.SourceRoute ? 0 : FrameType.TransmitStatus;
 	}
 }
 
@@ -184,14 +181,15 @@ export class Requests {
 		this.first = request.next;
 		this.writing = request;
 		request.phase = Phase.Sent;
+		request.classify();
 		const bytes = request.bytes;
-		const frameId = bytes[3] === FrameType.SourceRoute ? FrameId.None : request.probe ? FrameId.Probe : this.nextFrameId();
+		const frameId = !request.replyType ? FrameId.None : request.probe ? FrameId.Probe : this.nextFrameId();
 		request.frameId = bytes[4] = frameId;
 		if (frameId) this.holders[frameId] = request.number;
 
 		this.link.send(bytes, request.end, request.filler, !this.sent++);
 		if (this.writing !== request) return;
-		const { pins } = this;
+		const pins = this.pins;
 		const wakeMs = pins.selfTimed ? sleepPeriodMs(this.facts) : request.probe ? this.patienceMs : 0;
 		request.alarm.set(Wake.PromptMs + wakeMs + this.slowestMs + (2 * request.end + request.filler) * this.link.byteMs);
 	}
@@ -200,7 +198,8 @@ export class Requests {
 	onReply(reply: Frame): void {
 		const number = this.holders[reply.frameId];
 		const request = number ? this.all[number - 1] : undefined;
-		if (!request?.matches(reply)) return void this.counters.strayReplies++;
+		const matches = request && reply.type === request.replyType && (request.command < 0 || reply.command === request.command);
+		if (!matches) return void this.counters.strayReplies++;
 		this.timeoutsInRow = 0;
 		let status = reply.status;
 		if (status) {
@@ -252,7 +251,7 @@ export class Requests {
 			if (command === Command.WR) this.saving = request;
 			else if (command === Command.SI) this.pins.forget();
 		}
-		const { timeoutMs } = request;
+		const timeoutMs = request.timeoutMs;
 		const behindMs = request.onReply || !request.frameId ? 0 : this.slowestMs;
 		request.alarm.set(drainMs + timeoutMs + behindMs + (request.frameId ? this.link.latencyMs : 0));
 		if (timeoutMs > this.slowestMs) this.slowestMs = timeoutMs;
@@ -275,7 +274,7 @@ export class Requests {
 	}
 
 	private finish(request: Request, status: Status, reply: Frame | undefined): void {
-		const { done, view } = request;
+		const done = request.done, view = request.view;
 		this.free(request, reply !== undefined);
 		if (view && !status && !view.read(reply!)) {
 			this.counters.malformedFrames++;

@@ -151,7 +151,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 				return events.emit(Event.Packet, frame);
 			case FrameType.TransmitStatus:
 				// The modem status that said so may have been lost.
-				if (frame.status === Status.NotJoined && this.joined) this.onLeft();
+				if (this.joined && frame.status === Status.NotJoined) this.onLeft();
 				return this.requests.onReply(frame);
 			case FrameType.CommandReply:
 			case FrameType.RemoteReply:
@@ -189,7 +189,7 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		}
 
 		// Nothing has been driven so far. The port is last, since a Pico's cannot be opened again after a failure.
-		pins.open(options, warm, () => this.onEdge());
+		pins.open(options, warm, (awake) => this.onEdge(awake));
 		this.reset = options.reset && new Pulser(options.reset, clock, 2);
 		commissioning.open(options);
 		link.open(link.baud);
@@ -223,10 +223,10 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		this.link?.close();
 	}
 
-	private onEdge(): void {
+	private onEdge(awake: boolean): void {
 		this.link.pump();
 		this.commissioning.refresh();
-		if (!this.pins.awake) return;
+		if (!awake) return;
 		// A sleeper that start-up gave up on has shown itself.
 		if (this.retry.armed && this.failed && this.error.status === Status.NeverWoke) this.restart();
 		this.events.emit(Event.Wake);

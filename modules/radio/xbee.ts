@@ -9,7 +9,7 @@ import type { Counters } from "xbee/radio/counters";
 import { LocalTimeout } from "xbee/radio/errand";
 import { Fact, deliveryTimeoutMs } from "xbee/radio/facts";
 import type { CommandOptions, Done, SampleDone, SendOptions, XBeeEvents, XBeeOptions } from "xbee/radio/options";
-import type { Callback, Request, View } from "xbee/radio/requests";
+import { type Callback, Phase, type Request, type View } from "xbee/radio/requests";
 import { Supervisor } from "xbee/radio/supervisor";
 import { LineFunction, type LineName, lineNumber } from "xbee/sample/lines";
 import { type Scale, scaleOf } from "xbee/sample/sample";
@@ -120,8 +120,8 @@ export class XBee {
 
 	/** How long the MCU may sleep: 0 while there is work in hand, or else until the next alarm, which may be Infinity. */
 	get sleepableMs(): number {
-		const { commissioning, link, requests } = this.core;
-		return requests.idle && !commissioning.busy && link.rest() ? this.clock.nextMs : 0;
+		const core = this.core;
+		return core.requests.idle && !core.commissioning.busy && core.link.rest() ? this.clock.nextMs : 0;
 	}
 
 	/** @internal */
@@ -219,10 +219,10 @@ export class XBee {
 	}
 
 	private freeSlot(done: unknown): Request | undefined {
-		const { core, slots } = this;
+		const core = this.core, slots = this.slots;
 		if (core.closed) this.checkOpen();
-		if (done !== undefined && typeof done !== "function") throw new TypeError("the callback has to be a function");
-		for (let i = 0; i < slots.length; i++) if (!slots[i].busy) return slots[i];
+		if (typeof done !== "function" && done !== undefined) throw new TypeError("the callback has to be a function");
+		for (let i = 0, slot: Request; (slot = slots[i]); i++) if (slot.phase === Phase.Free) return slot;
 		core.counters.refusedRequests++;
 		return undefined;
 	}

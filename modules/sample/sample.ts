@@ -47,12 +47,9 @@ export class Sample {
 			this.levels = frame.uint16(at) & this.digitalMask;
 			at += 2;
 		}
-		for (let mask = this.analogMask = frame.byte(3), channel = 0; mask; mask >>= 1, channel++) {
-			if (mask & 1) {
-				this.counts[channel] = frame.uint16(at);
-				at += 2;
-			}
-		}
+		// Each turn takes the lowest bit that is left.
+		for (let mask = this.analogMask = frame.byte(3); mask; mask &= mask - 1, at += 2)
+			this.counts[31 - Math.clz32(mask & -mask)] = frame.uint16(at);
 		return true;
 	}
 

@@ -20,6 +20,7 @@ test("readings keep their order across the wrap of the sequence number", () => {
 	const { board, network, reports, run } = nodeRig({ set: { interval: 10 } });
 	run(8000);
 	new Float64Array(board.host.retained()).fill(2 ** 32 - 2, Kept.First, Kept.Next + 1);
+	board.reset();
 	const end = network.faults.start("outage");
 	run(45_000);
 	end();
