@@ -24,7 +24,7 @@ export class Vigil {
 	private untilMs = 0;
 	private limitMs = 0;
 	private stepMs = 0;
-	/** After a vigil that was cut short, so that the next request does not just begin another. */
+	/** After a vigil that was cut short, requests go unanswered for a while: each reply would hold the radio awake. */
 	private deafUntilMs = 0;
 	private readonly context: ProfileContext;
 	/** Retained: when a rejoin next earns a vigil. */
@@ -52,10 +52,12 @@ export class Vigil {
 		this.begin(Awake.RejoinMs, Awake.StepMs, Awake.MostMs);
 	}
 
-	onRequest(): void {
+	/** Whether to answer it. */
+	onRequest(): boolean {
 		const now = this.context.nowMs();
 		if (this.active) this.untilMs = Math.max(this.untilMs, now + this.stepMs);
 		else if (now >= this.deafUntilMs) this.begin(Awake.LingerMs, Awake.LingerMs, Awake.MostLingerMs);
+		return this.active;
 	}
 
 	/** There is nobody to wait for without a network. */

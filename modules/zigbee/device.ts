@@ -44,8 +44,8 @@ export interface ZigbeeDeviceOptions {
 	onCommand?(this: ZigbeeDevice, message: ZclMessage): ZclStatus | undefined;
 	/** Another node has written an attribute. */
 	onWrite?(this: ZigbeeDevice, endpoint: number, clusterId: number, attributeId: number): void;
-	/** A request has come for this node alone. A sleeper does well to stay awake for the next. */
-	onRequest?(this: ZigbeeDevice): void;
+	/** A request has come for this node alone, and a sleeper does well to stay awake for the next. False ignores it. */
+	onRequest?(this: ZigbeeDevice): boolean | void;
 	/** The radio has joined. If it is not the network that the device knew, the device has done `forget()`. */
 	onNetwork?(this: ZigbeeDevice, known: boolean): void;
 }
@@ -101,7 +101,7 @@ export class ZigbeeDevice {
 		const replier = this.replier = new Replier(xbee);
 		const schedule = new Schedule(catalog, state, values);
 		const message = new ZclMessage();
-		const onRequest = (): void => options.onRequest?.call(this);
+		const onRequest = (): boolean => options.onRequest?.call(this) !== false;
 		const nowMs = (): number => this.nowMs();
 
 		this.reporter = new Reporter({ xbee, catalog, values, schedule, bindings, nowMs }, (status) => this.onReported(status));

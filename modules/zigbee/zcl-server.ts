@@ -11,7 +11,8 @@ export interface ZclServerParts {
 	readonly message: ZclMessage;
 	readonly replier: Replier;
 	readonly general: GeneralCommands;
-	onRequest(): void;
+	/** Whether to serve it. */
+	onRequest(): boolean;
 	onCommand(message: ZclMessage): ZclStatus | undefined;
 }
 
@@ -55,7 +56,7 @@ export class ZclServer {
 		const isResponse = clusterSpecific && (cluster ? cluster.definition.responses?.includes(command) : fromServer);
 		message.endpoint = endpoint.id;
 		this.replied = false;
-		if (!isResponse && !replier.broadcast) this.parts.onRequest();
+		if (!isResponse && !replier.broadcast && !this.parts.onRequest()) return;
 		const status = cluster ? this.run(cluster) : ZclStatus.UnsupportedCluster;
 
 		if (isResponse || (!clusterSpecific && command === General.WriteNoReply)) return;

@@ -22,7 +22,8 @@ export interface ZdoServerParts {
 	/** For a request that is answered at once. */
 	readonly replier: Replier;
 	readonly reader: Reader;
-	onRequest(): void;
+	/** Whether to serve it. */
+	onRequest(): boolean;
 	onBinding(cluster: Cluster, added: boolean): void;
 }
 
@@ -79,7 +80,7 @@ export class ZdoServer {
 		reader.load(packet);
 		replier.answer(packet);
 		const sequence = reader.uint(1);
-		if (!replier.broadcast) this.parts.onRequest();
+		if (!replier.broadcast && !this.parts.onRequest()) return;
 		if (clusterId >= ZdoCluster.SimpleDescriptor && clusterId <= ZdoCluster.MatchDescriptor) return this.onQuery(packet, sequence);
 		if (replier.broadcast) return;
 

@@ -248,7 +248,7 @@ test("a hub that never stops asking cannot keep it awake", async () => {
 	const ask = () => hub.finish(first.read("genBasic", ["modelId"])).then(() => true, () => false);
 	while (timeline.nowUs < 1000 * SECOND && (await ask())) await hub.run(timeline.nowUs < 295 * SECOND ? 10 : 0);
 	expect(timeline.nowUs / SECOND).toBeGreaterThan(290);
-	expect(timeline.nowUs / SECOND).toBeLessThan(400);
+	expect(timeline.nowUs / SECOND).toBeLessThan(320);
 });
 
 test("it rejoins a hub that is closed to joining, and a parent that keeps dropping it costs one vigil an hour", async () => {
