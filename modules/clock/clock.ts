@@ -63,6 +63,13 @@ export class Clock {
 	/** @internal */
 	timer: Timer | undefined = Timer.set(() => this.fire(), Limits.IdleMs, Limits.IdleMs);
 
+	private readonly onThrow: ((exception: unknown) => void) | undefined;
+
+	/** Without `onThrow`, what an alarm throws goes on to the event loop. */
+	constructor(onThrow?: (exception: unknown) => void) {
+		this.onThrow = onThrow;
+	}
+
 	/** Allocates, so make each alarm once. */
 	alarm(ring: () => void): Alarm {
 		return new Alarm(this, ring);
@@ -96,6 +103,10 @@ export class Clock {
 				alarm.armed = false;
 				alarm.ring();
 			}
+		}
+		catch (exception) {
+			if (!this.onThrow) throw exception;
+			this.onThrow(exception);
 		}
 		finally {
 			if (this.timer) {

@@ -58,6 +58,8 @@ export class Cycle implements ProfileContext {
 	private wanted = false;
 	/** Radio-timed: whether the radio has had its SI in this wake. */
 	private dismissed = false;
+	/** After an exception some step may never end. So the watchdog is left to restart the chip, which keeps the backlog. */
+	private broken = false;
 	private budgetFromMs: number;
 	/** How many sleeps in a row have ended at once, and when the last began; -1 once there has been a step since. */
 	private shortNaps = 0;
@@ -136,6 +138,7 @@ export class Cycle implements ProfileContext {
 	}
 
 	private step(): void {
+		if (this.broken) return;
 		const now = this.memory.nowMs();
 		this.host.feedWatchdog();
 		if (this.nappedMs >= 0) {
@@ -271,7 +274,8 @@ export class Cycle implements ProfileContext {
 	private onError({ message, setting, status }: RadioError): void {
 		this.host.log(message);
 		if (setting) this.host.log(setting);
-		if (status !== Status.CallbackThrew) this.courier.backOff();
+		if (status === Status.CallbackThrew) this.broken = true;
+		else this.courier.backOff();
 		this.alarm.set(0);
 	}
 }

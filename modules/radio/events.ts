@@ -47,11 +47,16 @@ export class Events {
 			callback.call(this.target, first, second);
 		}
 		catch (exception) {
-			this.counters.callbackErrors++;
-			if (this.reporting) return;
-			this.reporting = true;
-			this.onThrow(exception);
-			this.reporting = false;
+			this.onThrown(exception);
 		}
+	}
+
+	/** One that `onError` itself throws is only counted. */
+	onThrown(exception: unknown): void {
+		this.counters.callbackErrors++;
+		if (this.reporting) return;
+		this.reporting = true;
+		this.onThrow(exception);
+		this.reporting = false;
 	}
 }

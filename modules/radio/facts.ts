@@ -22,6 +22,8 @@ export const enum Fact {
 
 export const enum Facts {
 	Version = 1,
+	/** The bit of the fingerprint that says that the radio is as it was left. */
+	Warm = 1,
 	/** The AI of a radio that is still looking, or has not been asked. */
 	Scanning = 0xff,
 }

@@ -25,17 +25,18 @@ const enum Line {
 	QuietChecks = 2,
 }
 
-const enum Views {
-	MaxPower = 7,
+/** A piece is fewer bytes than one block, or else whole blocks. So two pieces make any size up to `Parser.MaxChunk`. */
+const enum Piece {
+	Shift = 4,
+	Block = 1 << Shift,
+	/** A piece of n blocks is the view at this index plus n. */
+	Blocks = Block - 1,
 }
 
-/** A name in the module is quicker to read than a global one. */
-const { clz32 } = Math;
-
-/** Views of the first 1, 2, 4 … 128 bytes. The ports move only whole views, and making one allocates. */
-function powerViews(buffer: ArrayBuffer): Uint8Array[] {
-	const views = new Array<Uint8Array>(Views.MaxPower + 1).fill(undefined!);
-	for (let i = 0; i < views.length; i++) views[i] = new Uint8Array(buffer, 0, 1 << i);
+/** A view from the start of `buffer` for each size of piece. The ports move only whole views, and making one allocates. */
+function pieceViews(buffer: ArrayBuffer): Uint8Array[] {
+	const views = new Array<Uint8Array>(Piece.Block + (Parser.MaxChunk >> Piece.Shift)).fill(undefined!);
+	for (let i = 1; i < views.length; i++) views[i] = new Uint8Array(buffer, 0, i < Piece.Block ? i : i - Piece.Blocks << Piece.Shift);
 	return views;
 }
 
@@ -57,12 +58,13 @@ export class Link {
 	/** The time of one byte on the line. */
 	byteMs = 0;
 	private window: number = Window.Port;
+	private hasCts = false;
 	/** The port had bytes for `drainMs` at `wroteTicks`. */
 	private wroteTicks = 0;
 	private drainMs = 0;
 	private readonly out = new Uint8Array(2 * Framing.MaxBytes);
 	private readonly outWords = new Int32Array(this.out.buffer);
-	private readonly outViews = powerViews(this.out.buffer);
+	private readonly outViews = pieceViews(this.out.buffer);
 	readonly headStart: HeadStart;
 	private readonly pace: Alarm;
 	/** Told when a frame's last byte is in the port, and how long until it has left. */
@@ -88,6 +90,7 @@ export class Link {
 
 	open(baud: number): void {
 		this.close();
+		this.hasCts = this.pins.hasCts;
 		// A little over ten bits, for a port whose clock is slow.
 		this.byteMs = 10_050 / baud;
 		const onReadable = this.desktop ? (count: number) => this.readBuffer(count) : this.reader();
@@ -102,6 +105,11 @@ export class Link {
 		catch {
 			this.port = undefined;
 		}
+	}
+
+	/** How long until the port has sent what it has been given; 0 or less if it has. */
+	get drainingMs(): number {
+		return this.drainMs - (Time.ticks - this.wroteTicks >>> 0);
 	}
 
 	get isOpen(): boolean {
@@ -119,7 +127,7 @@ export class Link {
 		if (headStart.expected || headStart.owed) size = headStart.adjust(size, answered && !filler && !escaped && !this.latencyMs);
 		if (filler) out.copyWithin(filler, 0, size).fill(Line.Filler, 0, filler);
 		this.unsent = filler + size;
-		this.window = !this.pins.hasCts ? Window.Port : answered ? Window.Answered : Window.Cts;
+		this.window = !this.hasCts ? Window.Port : answered ? Window.Answered : Window.Cts;
 		this.pump();
 	}
 
@@ -184,10 +192,9 @@ export class Link {
 		let unsent = this.unsent;
 		this.unsent = unsent - count;
 		if (this.desktop) return this.writeBuffer(count, unsent);
-		for (let power: number, size: number; count; count -= size) {
-			power = 31 - clz32(count);
-			size = 1 << power;
-			port.write(views[power]);
+		for (let size: number; count; count -= size) {
+			size = count < Piece.Block ? count : count & -Piece.Block;
+			port.write(views[size < Piece.Block ? size : Piece.Blocks + (size >> Piece.Shift)]);
 			if (unsent > size) out.copyWithin(0, size, unsent);
 			unsent -= size;
 		}
@@ -206,18 +213,19 @@ export class Link {
 	}
 
 	/**
-	 * Makes the port's `onReadable`: a closure, whose variables are quicker to read than fields. The pieces only get
-	 * smaller, so no more than `Parser.MaxChunk` bytes go in between two calls of `parse`.
+	 * Makes the port's `onReadable`: a closure, whose variables are quicker to read than fields. No more than
+	 * `Parser.MaxChunk` bytes go in between two calls of `parse`.
 	 */
 	private reader(): (count: number) => void {
-		const parser = this.parser, quiet = this.quiet, views = powerViews(new ArrayBuffer(Parser.MaxChunk));
+		const parser = this.parser, quiet = this.quiet, views = pieceViews(new ArrayBuffer(Parser.MaxChunk));
 		return (count) => {
-			let power: number, view: Uint8Array;
+			let size: number, view: Uint8Array;
 			while (count && this.port) {
-				this.port.read(view = views[power = count < Parser.MaxChunk ? 31 - clz32(count) : Views.MaxPower]);
+				size = count < Piece.Block ? count : count < Parser.MaxChunk ? count & -Piece.Block : Parser.MaxChunk;
+				this.port.read(view = views[size < Piece.Block ? size : Piece.Blocks + (size >> Piece.Shift)]);
 				if (this.tap) this.tap(view);
-				count -= 1 << power;
-				if (parser.append(view, 1 << power) && (!count || power === Views.MaxPower)) parser.parse();
+				count -= size;
+				if (parser.append(view, size) && (!count || size === Parser.MaxChunk)) parser.parse();
 			}
 			this.quietChecks = 0;
 			if (!quiet.armed) this.checkQuiet();

@@ -130,6 +130,7 @@ export class Requests {
 	private readonly clock: Clock;
 	private readonly facts: Uint32Array;
 	private readonly counters: Counters;
+	private readonly drained: Alarm;
 
 	constructor(owner: RequestsOwner, link: Link, pins: SleepPins, clock: Clock, facts: Uint32Array, counters: Counters) {
 		this.owner = owner;
@@ -138,6 +139,7 @@ export class Requests {
 		this.clock = clock;
 		this.facts = facts;
 		this.counters = counters;
+		this.drained = clock.alarm(() => this.release());
 		link.onWritten = (drainMs) => this.onWritten(drainMs);
 	}
 
@@ -157,7 +159,12 @@ export class Requests {
 	}
 
 	release(): void {
-		if (!--this.work) this.pins.sleep();
+		if (--this.work) return;
+		const ms = this.link.drainingMs;
+		if (ms <= 0) return this.pins.sleep();
+		// A request can end while its bytes, or a head start behind them, are still leaving.
+		this.work++;
+		this.drained.set(ms + 1);
 	}
 
 	submit(request: Request): void {
@@ -181,8 +188,8 @@ export class Requests {
 		this.first = request.next;
 		this.writing = request;
 		request.phase = Phase.Sent;
-		request.classify();
 		const bytes = request.bytes;
+		request.classify();
 		const frameId = !request.replyType ? FrameId.None : request.probe ? FrameId.Probe : this.nextFrameId();
 		request.frameId = bytes[4] = frameId;
 		if (frameId) this.holders[frameId] = request.number;

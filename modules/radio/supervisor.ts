@@ -54,8 +54,8 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		const facts = this.facts = options.retained ?? new Uint32Array(Fact.Count);
 		if (facts.length < Fact.Count) throw new RangeError(`retained needs ${Fact.Count} words`);
 		this.retries = options.retry ?? true;
-		this.events = new Events(target, this.counters, (exception) => this.report(Status.CallbackThrew, exception));
-		this.clock = new Clock();
+		const events = this.events = new Events(target, this.counters, (exception) => this.report(Status.CallbackThrew, exception));
+		this.clock = new Clock((exception) => events.onThrown(exception));
 		this.retry = this.clock.alarm(() => this.restart());
 		try {
 			this.open(options);
@@ -174,10 +174,13 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		this.association = new Association(requests, clock, facts, options.joinTimeoutMs ?? 20_000, (joined) => this.onAttempt(joined));
 		const commissioning = this.commissioning = new Commissioning(this, this, options);
 
-		const fingerprint = mix(startup.reconciler.fingerprint, Facts.Version) | 1;
+		const fingerprint = mix(startup.reconciler.fingerprint, Facts.Version) | Facts.Warm;
 		const warm = (facts[Fact.Fingerprint] | 0) === fingerprint;
 		if (!warm) {
+			// Settings that were written just before a reset of the MCU read as right, but still have to be saved.
+			const unsaved = (facts[Fact.Fingerprint] | Facts.Warm) === fingerprint ? facts[Fact.Unsaved] : 0;
 			facts.fill(0, 0, Fact.LastFrameId);
+			facts[Fact.Unsaved] = unsaved;
 			facts[Fact.Fingerprint] = fingerprint;
 			facts[Fact.AI] = Facts.Scanning;
 			// Until they are read: the factory's NH and NT, and the sleep that an earlier run will have set.

@@ -168,6 +168,18 @@ describe.each(BOARDS)("the node on the %s", (kind) => {
 		expect(readings().map(({ supplyMv }) => supplyMv)).toEqual([3300, 3300]);
 	});
 
+	test("after a callback throws, the watchdog restarts it with its backlog", () => {
+		const { board, network, node, readings, timeline } = nodeRig({ kind });
+		const end = network.faults.start("outage");
+		timeline.runFor(2e6);
+		node().xbee.clock.alarm(() => { throw new Error("mine"); }).set(1);
+		timeline.runFor(5e6);
+		end();
+		timeline.runFor(120e6);
+		expect(board.counters.watchdogResets).toBe(1);
+		expect(seqs(readings())).toEqual([0, 1]);
+	});
+
 	test("a stuck button is one press, and lets it sleep", () => {
 		const { board, radio, run } = nodeRig({ kind });
 		run(MINUTE);

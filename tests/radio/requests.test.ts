@@ -227,8 +227,9 @@ test("callbacks that throw are reported, and the driver goes on", () => {
 	const xbee = start({ onPacket: fail, onError: ({ exception }) => fail(thrown.push(exception.message)) });
 	farEnd.send(radio.address, HELLO);
 	xbee.send(coordinator, HELLO, fail);
+	xbee.clock.alarm(fail).set(5);
 	run(1000);
-	expect([thrown, xbee.counters.callbackErrors]).toEqual([["mine", "mine"], 4]);
+	expect([thrown, xbee.counters.callbackErrors]).toEqual([["mine", "mine", "mine"], 6]);
 	expect(ask((done) => xbee.send(coordinator, HELLO, done)).status).toBe(Status.Ok);
 });
 

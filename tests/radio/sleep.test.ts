@@ -44,6 +44,18 @@ test("Sleep_RQ rises only after the last status, and a hold keeps it low", () =>
 	until(() => radio.asleep, 100);
 });
 
+test("Sleep_RQ stays low until the bytes of a request that was given up have left", () => {
+	const { board, radio, start, until } = rig({ wires: SLEEP_WIRES, radio: sleeper({ SM: 1 }) });
+	const xbee = start();
+	xbee.send(coordinator, new Uint8Array(40));
+	until(() => board.sending);
+	xbee.suspend();
+	until(() => board.level("sleepRequest"));
+	expect(board.sending).toBe(false);
+	until(() => radio.asleep);
+	expect(radio.counters.bytesToSleepingRadio).toBe(0);
+});
+
 test("a radio that stops waking is reported as that, and is reset (field case 16)", () => {
 	const { ask, errors, radio, start, until } = rig({ wires: [...SLEEP_WIRES, "reset"], radio: sleeper({ SM: 1 }) });
 	const xbee = start();

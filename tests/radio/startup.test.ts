@@ -173,6 +173,18 @@ describe("retained memory", () => {
 		expect(ask((done) => xbee.command("SH", undefined, done))).toMatchObject({ status: Status.Ok, value: 0x0013a200 });
 	});
 
+	test("remembers through a reset of the MCU that settings have yet to be saved", () => {
+		const { board, open, radio, run, start, until } = rig();
+		const options = { settings: { NI: "shed" }, retained: new Uint32Array(XBee.retainedWords) };
+		open(options);
+		until(() => radio.registers.applied.NI === "shed");
+		board.reset();
+		run(100);
+		XBee.forget(options.retained);
+		start(options);
+		expect([radio.registers.saved.NI, radio.counters.flashWrites]).toEqual(["shed", 1]);
+	});
+
 	test("is not trusted once forgotten, or with other settings", () => {
 		expect(afterSleep((retained) => XBee.forget(retained)).frames).not.toEqual([]);
 		expect(afterSleep(() => ({ settings: { SM: 1, NI: "new" } })).radio.registers.saved.NI).toBe("new");
