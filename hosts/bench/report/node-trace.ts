@@ -10,7 +10,7 @@ const MCU_STATES = [
 ] as const;
 const RADIO_STATES = [
 	{ name: "asleep", colour: "grey" }, { name: "idle", colour: "green" },
-	{ name: "receive", colour: "purple" }, { name: "transmit", colour: "red" },
+	{ name: "receive", colour: "purple" }, { name: "transmit", colour: "orange" },
 ] as const;
 
 /** Blue is driven by the MCU, and green by something else. */

@@ -21,6 +21,11 @@ const COLOURS = {
 	red: ["#c22f2f", "#fbdcdc"], purple: ["#7443b8", "#e9defa"], grey: ["#5f6b7a", "#e9edf1"],
 };
 
+/** Appended to a line's colour, for a pixel that holds several changes. */
+const CROWDED = "99";
+/** How many items of one pixel are looked through for the one to show. */
+const LOOK_AHEAD = 64;
+
 /** The index of the last time that is not after `us`, or -1. */
 export function indexAt(times, us) {
 	let [low, high] = [0, times.length];
@@ -158,7 +163,7 @@ export class Plot {
 		const [line, fill] = COLOURS[lane.colour];
 		const top = lane.top + 6;
 		this.stretches(lane, (x, width, first, last) => {
-			if (first < last) return this.box(x, top, 1, 16, line);
+			if (first < last) return this.box(x, top, 1, 16, line + (last - first > 1 ? CROWDED : ""));
 			if (lane.values[first]) this.box(x, top, width, 16, fill);
 			this.box(x, lane.values[first] ? top : top + 14.5, width, 1.5, line);
 		});
@@ -167,24 +172,27 @@ export class Plot {
 	/** Where states share a pixel, the one that comes last in `states`, which draws the most, is shown. */
 	state(lane) {
 		this.stretches(lane, (x, width, first, last) => {
-			const { name, colour } = lane.states[Math.max(...lane.values.subarray(first, Math.min(last + 1, first + 32)))];
+			const values = lane.values.subarray(first, Math.min(last + 1, first + LOOK_AHEAD));
+			const { name, colour } = lane.states[Math.max(...values)];
 			const [line, fill] = COLOURS[colour];
-			this.box(x, lane.top + 4, width, 19, first < last ? line : fill);
+			this.box(x, lane.top + 4, width, 19, first < last ? line + CROWDED : fill);
 			if (this.context.measureText(name).width + 8 < width) this.text(name, x + 5, lane.top + 14, line);
 		});
 	}
 
-	/** Items in order of start. The words of a narrow one use the free space to its right. */
+	/** Items in order of start. The words of a narrow one use the free space to its right, and red hides the rest. */
 	marks({ items, times, top, shades }) {
 		let index = shades ? 0 : Math.max(0, indexAt(times, this.fromUs));
 		while (index < items.length && times[index] <= this.toUs) {
 			const { startUs, endUs, label, colour } = items[index];
-			const [line, fill] = COLOURS[colour];
 			const x = Math.max(GUTTER - 2, Math.floor(this.xOf(startUs)));
 			const width = Math.max(1, Math.min(GUTTER + this.width + 2, this.xOf(endUs)) - x);
 			const following = shades ? index + 1 : Math.max(index, indexAt(times, this.usAt(x + 1))) + 1;
+			const sharing = items.slice(index, Math.min(following, index + LOOK_AHEAD));
+			const hasRed = sharing.some((item) => item.colour === "red");
+			const [line, fill] = COLOURS[hasRed ? "red" : colour];
 			if (endUs >= this.fromUs) {
-				this.box(x, top + 4, width, 21, line);
+				this.box(x, top + 4, width, 21, line + (sharing.length > 1 && !hasRed ? CROWDED : ""));
 				if (width > 3) this.box(x + 1, top + 5, width - 2, 19, fill);
 				const roomEnd = Math.min(GUTTER + this.width, this.xOf(times[following] ?? Infinity));
 				const [left, right] = width > 40 ? [x + 5, x + width] : [x + width + 4, roomEnd];

@@ -15,7 +15,7 @@ import { NodeTrace } from "./node-trace";
 import type { Mark, Recording } from "./recording";
 
 const MAX_NODES = 10;
-/** In the units of `NodeTrace.size`: what a browser opens in a few seconds. A week of one sleeping node is a 25th of it. */
+/** In the units of `NodeTrace.size`: what a browser opens in a few seconds. */
 const MAX_SIZE = 8_000_000;
 
 /** Records a run for the page, from its start: the first nodes, for as long as there is room. */

@@ -78,7 +78,7 @@ export function describeLife(days: number): string {
 export function describeSummary(bench: Bench, summary: Summary): string[] {
 	const awakeShare = (100 * summary.radioAwakeMs) / (summary.elapsedMs * bench.nodes.length);
 	const uses = Object.entries(microampsByUse(bench)).slice(0, USES_SHOWN);
-	const isShort = summary.elapsedMs * MS < DAY;
+	const caveat = summary.elapsedMs * MS < DAY ? " (a short run overweighs start-up)" : "";
 	const rows = [
 		["Readings", summary.attributeReports === undefined ? describeFates(summary) : describeReports(summary)],
 		["Radio", [
@@ -89,7 +89,7 @@ export function describeSummary(bench: Bench, summary: Summary): string[] {
 		].join(", ")],
 		["Current", `${formatCurrent(summary.averageMicroamps)} modelled, floor ${formatCurrent(summary.floorMicroamps)}`],
 		["Most of it", uses.map(([use, microamps]) => `${use} ${formatCurrent(microamps)}`).join(", ")],
-		["Battery", `${describeLife(summary.batteryDays)} on ${BATTERY_MAH} mAh${isShort ? " (start-up weighs on so short a run)" : ""}`],
+		["Battery", `${describeLife(summary.batteryDays)} on ${BATTERY_MAH} mAh${caveat}`],
 	];
 	return rows.map(([name, text]) => name.padEnd(12) + text);
 }
@@ -124,9 +124,7 @@ export class Account implements Watcher {
 		const sinceUs = this.#awakeSinceUs.get(node);
 		if (state !== "asleep") return void this.#awakeSinceUs.set(node, sinceUs ?? nowUs);
 		this.#awakeSinceUs.delete(node);
-		// A cyclic sleeper also wakes to poll, unseen by its host.
-		if (sinceUs === undefined || node.radio.sleep.wokeUs < sinceUs && sinceUs > 0) return;
-		this.#say(node, "radio", `asleep, after ${formatDuration(nowUs - sinceUs)} awake`);
+		if (sinceUs !== undefined) this.#say(node, "radio", `asleep, after ${formatDuration(nowUs - sinceUs)} awake`);
 	}
 
 	onRadioEvent(node: BenchNode, event: RadioEvent): void {

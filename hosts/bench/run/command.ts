@@ -13,7 +13,7 @@ import { renderPage } from "../report/page";
 import { Recorder } from "../report/recorder";
 import { Account, accountLine, describeFates, describeLedgerEvent, describeRun, describeSummary } from "./account";
 import { Bench } from "./bench";
-import { runVirtual, serve } from "./drive";
+import { freshSeed, runVirtual, serve } from "./drive";
 import type { McuName } from "./energy";
 import type { Fault } from "./faults";
 import { PortRun } from "./port";
@@ -30,7 +30,7 @@ export interface RunOptions {
 	readonly board: McuName;
 	readonly nodes: number;
 	readonly fault?: readonly Fault[];
-	readonly seed: number;
+	readonly seed?: number;
 	readonly factoryCoordinator?: boolean;
 	readonly boardMicroamps?: number;
 	readonly json?: boolean;
@@ -54,7 +54,8 @@ export async function run(options: RunOptions): Promise<void> {
 
 async function runBench(options: RunOptions, output: Output, signal: AbortSignal): Promise<void> {
 	const { json, report: pagePath, fault: faults = [] } = options;
-	const bench = new Bench({ ...options, faults, setup: readSetup(options.board, options.set) });
+	const seed = options.seed ?? (options.serve === undefined ? 1 : freshSeed());
+	const bench = new Bench({ ...options, seed, faults, setup: readSetup(options.board, options.set) });
 	const endUs = lengthOf(options);
 	for (const { kind, startUs } of faults.filter((fault) => fault.startUs >= endUs)) {
 		process.stderr.write(`warning: the run ends before the ${kind} at ${formatDuration(startUs)}: give more --hours\n`);
@@ -120,6 +121,7 @@ async function runPort(path: string, options: RunOptions, output: Output, signal
 		output.print(json ? asJson(summary) : `\nReadings    ${describeFates(fates)}`);
 	}
 	checkForExceptions(node.board);
+	if (!node.heardRadio) throw new Error(`nothing came from ${path}: check the radio's power, DIN and DOUT`);
 }
 
 function lengthOf({ hours, port, serve, fault: faults = [] }: RunOptions): number {

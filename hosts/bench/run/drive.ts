@@ -1,4 +1,5 @@
 /** The ways to make a bench's time pass. */
+import { randomInt } from "node:crypto";
 import { Device } from "../device";
 import { within } from "../io/wait";
 import { RealTime } from "../real-time";
@@ -8,6 +9,11 @@ import type { Bench } from "./bench";
 const EVENTS_IN_A_SLICE = 20_000;
 /** A pseudo-terminal that nobody reads never takes the last bytes. */
 const CLOSE_MS = 1000;
+
+/** For a real far end, which would take the readings of a session that it has seen before for duplicates. */
+export function freshSeed(): number {
+	return randomInt(2 ** 32);
+}
 
 /** As fast as the machine allows. `pause` is awaited every few milliseconds. */
 export async function runVirtual(

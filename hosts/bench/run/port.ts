@@ -5,9 +5,9 @@ import type { Report } from "../collect/report";
 import { Device } from "../device";
 import { RealTime } from "../real-time";
 import { describeReset } from "./account";
-import { type BacklogState, type Fates } from "./books";
+import type { BacklogState, Fates } from "./books";
 import { ConfirmedReports } from "./confirmed";
-import { runReal } from "./drive";
+import { freshSeed, runReal } from "./drive";
 import { Firmware } from "./firmware";
 import type { Setup } from "./setup";
 
@@ -19,10 +19,12 @@ export interface PortEvents {
 
 /** The firmware against a real radio on a serial device. */
 export class PortRun {
+	readonly board: Board;
+	/** Whether any byte has come from the device. */
+	heardRadio = false;
 	readonly #realTime: RealTime;
 	readonly #device: Device;
 	readonly #firmware = new Firmware();
-	readonly board: Board;
 
 	static async open(path: string, setup: Setup, events: PortEvents): Promise<PortRun> {
 		const realTime = new RealTime(new Timeline());
@@ -40,16 +42,17 @@ export class PortRun {
 		this.#realTime = realTime;
 		this.#device = device;
 		this.board = new Board({
-			timeline, kind: "linux", wire: device, wiring: {}, config: setup.config,
-			// The session has to differ from that of the last run, or the far end would take new readings for duplicates.
-			seed: Math.floor(Math.random() * 2 ** 31),
+			timeline, kind: "linux", wire: device, wiring: {}, config: setup.config, seed: freshSeed(),
 			main: () => this.#firmware.start(),
 		});
 		this.board.probe = {
 			onLog: (text) => events.onLog(timeline.nowUs, text),
 			onReset: (cause) => events.onLog(timeline.nowUs, describeReset(this, cause)),
 			onTransmit: (bytes) => confirmed.push("in", bytes),
-			onReceive: (byte) => confirmed.push("out", Uint8Array.of(byte)),
+			onReceive: (byte) => {
+				this.heardRadio = true;
+				confirmed.push("out", Uint8Array.of(byte));
+			},
 			onState: () => confirmed.flush(),
 		};
 	}

@@ -90,7 +90,9 @@ function manifestConfig(name: string): Config {
 	try {
 		config = JSON.parse(decodeText(readFileSync(packageFile(name)), "it")).config ?? {};
 	} catch (error) {
-		throw new Error(`cannot read ${name}: ${reasonOf(error)}`, { cause: error });
+		// The parser quotes the text around a mistake, which may be part of a key.
+		const reason = reasonOf(error).replace(/[\da-f]{6,}/gi, "...").replace(/\s+/g, " ");
+		throw new Error(`cannot read ${name}: ${reason}`, { cause: error });
 	}
 	if (!isSection(config)) throw new Error(`${name}: "config" has to be an object`);
 	for (const key of Object.keys(config)) checkKey(key, `${name}: `);

@@ -90,6 +90,11 @@ describeWithPty("xbee run in real time", () => {
 		expect(stdout).toMatch(/Readings +1 taken/);
 	});
 
+	test("--port fails if nothing answers", async () => {
+		run = startRun("--port", pair.a, "--hours", "0.0002");
+		expect(await run.ended).toMatchObject({ status: 1, stderr: expect.stringContaining(`nothing came from ${pair.a}`) });
+	});
+
 	test("--hours ends it", async () => {
 		run = startRun("--serve", pair.a, "--hours", "0.0001", "--json");
 		const { status, stdout } = await run.ended;
