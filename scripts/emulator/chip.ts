@@ -1,16 +1,23 @@
 import { GPIOPinState, type RP2040, Simulator } from "rp2040js";
+import { describeAbort, readText } from "./engine";
 import { FLASH_START, type Image, readBootRom } from "./image";
+import { Sprinter } from "./sprinter";
 import { PacedUart } from "./uart";
 
 export type Level = 0 | 1;
 
 const PC = 15, LR = 14;
-const RAM_START = 0x20000000;
-const CRYSTAL_HZ = 12e6;
+const CRYSTAL_HZ = 12e6, SYSTEM_HZ = 125e6;
 const PLL_POWER = 4, PLL_OFF = 1;
 const UARTS = [{ page: 0x40034, irq: 20 }, { page: 0x40038, irq: 21 }];
 const UART1_PINS = [4, 5, 8, 9, 20, 21, 24, 25];
 const WATCHDOG_PAGE = 0x40058;
+const IDLE_CHECK_US = 50;
+
+/** The engine's functions, and the count to which each adds. */
+export const ALLOCATORS = {
+	fxNewSlot: "slots", fxNewChunk: "chunks", fxNewGrowableChunk: "chunks", fxRenewChunk: "chunks", fxCollect: "collections",
+} as const;
 
 /** A receiver samples mid-bit, which allows about this much difference in rate. */
 const BAUD_TOLERANCE = 0.04;
@@ -23,7 +30,7 @@ export class Chip {
 	onByte?: (byte: number, baud: number) => void;
 	/** `undefined` is a pin that the chip does not drive. */
 	onOutput?: (pin: number, level: Level | undefined) => void;
-	/** Sees each instruction's cycles, for a profile. */
+	/** Sees each instruction's cycles, for a profile. With it, rp2040js runs every instruction itself. */
 	onInstruction?: (cycles: number) => void;
 
 	cycles = 0;
@@ -33,13 +40,14 @@ export class Chip {
 	readonly allocations = { slots: 0, chunks: 0, collections: 0 };
 	/** Resets by the watchdog, which is also how the SDK restarts after an uncaught exception or a full arena. */
 	resets = 0;
-	/** How many of those the SDK asked for. */
-	aborts = 0;
+	/** Why the SDK asked for each of its own. */
+	readonly aborts: string[] = [];
 	/** The lines given to `host.log`. */
 	readonly log: string[] = [];
 
 	rp2040!: RP2040;
 	private clock!: Simulator["clock"];
+	private sprinter!: Sprinter;
 	private uarts!: PacedUart[];
 	private readonly bootRom = readBootRom();
 	private readonly inputs = new Map<number, Level>();
@@ -55,14 +63,11 @@ export class Chip {
 	constructor(readonly image: Image) {
 		this.trapped = new Uint8Array(image.flash.length / 2);
 		this.boot();
-		const { allocations } = this;
-		this.onCall("fxNewSlot", () => allocations.slots++);
-		for (const name of ["fxNewChunk", "fxNewGrowableChunk", "fxRenewChunk"])
-			this.onCall(name, () => allocations.chunks++);
-		this.onCall("fxCollect", () => allocations.collections++);
-		this.onCall("fxAbort", () => this.aborts++);
+		for (const [name, kind] of Object.entries(ALLOCATORS))
+			this.onCall(name, () => this.allocations[kind]++);
+		this.onCall("fxAbort", () => this.aborts.push(describeAbort(this.rp2040, this.argument(0), this.argument(1))));
 		if (image.symbols.has("modLog_transmit"))
-			this.onCall("modLog_transmit", () => this.log.push(this.text(this.argument(0))));
+			this.onCall("modLog_transmit", () => this.log.push(readText(this.rp2040, this.argument(0))));
 		const queue = image.address("gMessageQueue");
 		this.onCall("modMessageService", () => {
 			const timerMs = this.argument(1);
@@ -78,6 +83,11 @@ export class Chip {
 	/** Bytes lost at a full receive FIFO since the last reset. */
 	get overruns(): number {
 		return this.uarts[0].overruns + this.uarts[1].overruns;
+	}
+
+	/** How long these cycles take at full speed. */
+	microseconds(cycles: number): number {
+		return cycles * 1e6 / SYSTEM_HZ;
 	}
 
 	/** Calls `handler` each time the C function `name` is entered. */
@@ -148,6 +158,12 @@ export class Chip {
 		}
 	}
 
+	/** Runs until the event loop has nothing more to do for now. */
+	runUntilIdle(): void {
+		do this.runUntil(this.nowUs + IDLE_CHECK_US);
+		while (this.restUntilNs === undefined && !this.aborts.length);
+	}
+
 	private execute(): void {
 		const { clock, rp2040, trapped, onInstruction } = this;
 		const { core } = rp2040;
@@ -157,6 +173,8 @@ export class Chip {
 			if (core.interruptsUpdated)
 				core.checkForInterrupts();
 			core.interruptsUpdated = false;
+			if (!onInstruction && this.sprint())
+				continue;
 			const pc = registers[PC];
 			const index = pc - FLASH_START >>> 1;
 			if (index < trapped.length && trapped[index]) {
@@ -175,6 +193,18 @@ export class Chip {
 		}
 	}
 
+	/** Runs plain instructions, as far as the next alarm, and tells whether there were any. */
+	private sprint(): boolean {
+		const { clock } = this;
+		const cycleNs = 1e9 / this.rp2040.clkSys;
+		const limitNs = this.limitNs - clock.nanos, alarmNs = clock.nanosToNextAlarm || limitNs;
+		const cycles = this.sprinter.run((alarmNs < limitNs ? alarmNs : limitNs) / cycleNs);
+		this.cycles += cycles;
+		if (cycles)
+			clock.tick(cycles * cycleNs);
+		return cycles > 0;
+	}
+
 	private rest(untilNs: number): void {
 		const { clock, rp2040 } = this;
 		if (clock.nanos >= untilNs || rp2040.core.pendingInterrupts & rp2040.core.enabledInterrupts) {
@@ -190,11 +220,6 @@ export class Chip {
 	private trap(address: number, handler: () => void): void {
 		this.traps.set(address, [...this.traps.get(address) ?? [], handler]);
 		this.trapped[address - FLASH_START >>> 1] = 1;
-	}
-
-	private text(address: number): string {
-		const [memory, start] = address < RAM_START ? [this.rp2040.flash, FLASH_START] : [this.rp2040.sram, RAM_START];
-		return Buffer.from(memory.subarray(address - start, memory.indexOf(0, address - start))).toString();
 	}
 
 	/** Powers up, or resets everything but the SRAM. */
@@ -224,6 +249,7 @@ export class Chip {
 		rp2040.loadBootrom(this.bootRom);
 		rp2040.flash.set(this.image.flash);
 		core.PC = FLASH_START;
+		this.sprinter = new Sprinter(rp2040, this.trapped);
 
 		const watchdog = rp2040.peripherals[WATCHDOG_PAGE];
 		Object.assign(watchdog, {
