@@ -1,35 +1,47 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Chip } from "../emulator/chip";
+import { ALLOCATORS, type Chip } from "../emulator/chip";
 import { FLASH_START } from "../emulator/image";
 import type { Build } from "../mcconfig";
 
-const SLOT_BYTES = 16;
-const SLOT_VALUE = 8;
+/** Runs `work`, which returns the number of units that it has done. */
+export type Profiler = (chip: Chip, build: Build, title: string, work: () => number) => void;
 
-/** Where the bytecode of each preloaded function lies: for each byte of flash, an index into `names`, or 0. */
-function mapFunctions({ image }: Chip, build: Build): { owners: Uint16Array; names: string[] } {
+/**
+ * Where each function's bytecode lies: for each byte of flash, an index into `names`, or 0. The linker's output gives
+ * where each function starts in its module, so a nested function goes by the name of the one around it.
+ */
+function mapFunctions({ image }: Chip, build: Build): { owners: Uint16Array; names: string[]; entries: number[] } {
 	const source = readFileSync(join(build.tmp, "mc.xs.c"), "utf8");
-	const keys = new Map([...source.matchAll(/\.ID = (\w+),.*XS_KEY_X_KIND.*?"(.*?)"/g)].map(([, id, key]) => [id, key]));
-	const flash = new DataView(image.flash.buffer);
+	const table = (pattern: RegExp): Map<string, string> =>
+		new Map([...source.matchAll(pattern)].map(([, key, value]) => [key, value]));
+	const keys = table(/\.ID = (\w+),.*XS_KEY_X_KIND.*?"(.*?)"/g);
+	const modules = table(/\(txS1\*\)(gxCode\d+), .*?"(.*?)"/g);
+	const functions = [...source.matchAll(/\.ID = (\w+),.*XS_CODE_X_KIND.*?&(gxCode\d+)\[(\d+)\]/g)]
+		.map(([, id, code, offset]) => ({ id, code, offset: Number(offset) }))
+		.sort((a, b) => a.offset - b.offset);
+
 	const owners = new Uint16Array(image.flash.length);
-	const names = ["(not preloaded)"];
-	for (const [, slot, id, code] of source.matchAll(/^\/\* +(\d+) \*\/.*\.ID = (\w+),.*XS_CODE_X_KIND.*?"(.*?)"/gm)) {
-		const pointer = image.address("gxHeap") + Number(slot) * SLOT_BYTES + SLOT_VALUE - FLASH_START;
-		const start = flash.getUint32(pointer, true) - FLASH_START;
-		owners.fill(names.length, start, start + code.length / "\\x00".length);
-		names.push(id === "XS_NO_ID" ? "(anonymous)" : keys.get(id) ?? id.replace("xsID_", ""));
+	const names = [""], entries = [0];
+	for (const { id, code, offset } of functions) {
+		const start = image.address(code) - FLASH_START;
+		owners.fill(names.length, start + offset, start + image.symbols.get(code)!.size);
+		entries.push(FLASH_START + start + offset);
+		const name = id === "XS_NO_ID" ? "(fields)" : keys.get(id) ?? id.replace("xsID_", "");
+		names.push(`${modules.get(code)} ${name}`);
 	}
-	return { owners, names };
+	return { owners, names, entries };
 }
 
 /**
  * Starts charging each cycle to the script function whose bytecode the engine read last, so a function's share includes
  * the native code that it calls. The result stops that, and gives the table with each figure divided by `units`.
  */
-export function startProfile(chip: Chip, build: Build): (units: number) => string {
-	const { owners, names } = mapFunctions(chip, build);
+function startProfile(chip: Chip, build: Build): (units: number) => string {
+	const { owners, names, entries } = mapFunctions(chip, build);
 	const totals = new Float64Array(names.length + 1);
+	const calls = new Float64Array(totals.length);
+	const allocations = new Float64Array(totals.length);
 	const outside = names.push("(interrupts and event loop)") - 1;
 	let current = outside;
 
@@ -37,19 +49,36 @@ export function startProfile(chip: Chip, build: Build): (units: number) => strin
 	const readUint8 = rp2040.readUint8;
 	rp2040.readUint8 = (address) => {
 		current = owners[address - FLASH_START] || current;
+		if (address === entries[current])
+			calls[current]++;
 		return readUint8.call(rp2040, address);
 	};
 	chip.onCall("modTimersNext", () => current = outside);
+	for (const name of Object.keys(ALLOCATORS))
+		chip.onCall(name, () => allocations[current]++);
 	chip.onInstruction = (cycles) => totals[rp2040.core.IPSR ? outside : current] += cycles;
 
 	return (units) => {
 		rp2040.readUint8 = readUint8;
 		chip.onInstruction = undefined;
 		const all = totals.reduce((sum, cycles) => sum + cycles);
-		return names.map((name, index) => ({ name, cycles: totals[index] }))
-			.filter(({ cycles }) => cycles > all / 400)
+		return names.map((name, index) => ({ name, cycles: totals[index], called: calls[index], allocated: allocations[index] }))
+			.filter(({ cycles, allocated }) => cycles > all / 400 || allocated)
 			.sort((a, b) => b.cycles - a.cycles)
-			.map(({ name, cycles }) => `${(cycles / units).toFixed(0).padStart(9)} ${(100 * cycles / all).toFixed(1).padStart(5)} %  ${name}`)
+			.map(({ name, cycles, called, allocated }) => [
+				(cycles / units).toFixed(0).padStart(9),
+				`${(100 * cycles / all).toFixed(1).padStart(5)} %`,
+				`${(called / units).toFixed(2).padStart(6)} calls`,
+				name + (allocated ? `, with ${allocated} allocations in all` : ""),
+			].join("  "))
 			.join("\n");
 	};
 }
+
+export const noProfile: Profiler = (_chip, _build, _title, work) => void work();
+
+/** Prints to standard error where the cycles of each unit of work went. */
+export const printProfile: Profiler = (chip, build, title, work) => {
+	const finish = startProfile(chip, build);
+	console.error(`\n${title}\n${finish(work())}`);
+};

@@ -1,0 +1,82 @@
+import { Command, Option } from "commander";
+import { framesLostAtLineRate, receiveCyclesPerByte, transmitCyclesPerByte, worstInputs } from "./bench/codec";
+import { desktopFigures } from "./bench/desktop";
+import { buildBaseline, buildDriver, buildEmpty } from "./bench/images";
+import { Line } from "./bench/line";
+import { cycleFigures, endurance, smallestArena } from "./bench/node";
+import { type Profiler, noProfile, printProfile } from "./bench/profile";
+import { type Figures, describeFigures } from "./bench/targets";
+import { Image, missingForEmulator } from "./emulator/image";
+import { type Build, build } from "./mcconfig";
+import { nodeApp } from "./node";
+import { BuildError } from "./sdk";
+
+function once(make: () => Build): () => Build {
+	let built: Build | undefined;
+	return () => built ??= make();
+}
+
+const node = once(() => build(nodeApp("pico", "bench-node")));
+const driver = once(() => buildDriver(115200));
+const flashBytes = ({ image }: Build): number => new Image(image).flash.length;
+
+const PARTS: Record<string, (profile: Profiler) => Figures> = {
+	// First, while this process has a small heap.
+	desktop: desktopFigures,
+
+	codec: (profile) => ({
+		rxCyclesPerByteAp1: receiveCyclesPerByte(Line.toDriver(driver(), 1), 1, profile),
+		rxCyclesPerByteAp2: receiveCyclesPerByte(Line.toDriver(driver(), 2), 2, profile),
+		baselineCyclesPerByte: receiveCyclesPerByte(new Line(buildBaseline(), 115200), 1, noProfile),
+		txCyclesPerByte: transmitCyclesPerByte(driver(), profile),
+	}),
+
+	"line-rate"() {
+		const ap1 = framesLostAtLineRate(driver(), 1), ap2 = framesLostAtLineRate(driver(), 2);
+		return { framesLostAt115200: ap1 + ap2, framesLostAt115200Ap1: ap1, framesLostAt115200Ap2: ap2 };
+	},
+
+	worst() {
+		const slow = buildDriver(9600);
+		return { worstInputs: [...worstInputs(slow, 1), ...worstInputs(slow, 2)] };
+	},
+
+	report: (profile) => cycleFigures(node(), profile),
+
+	flash() {
+		const [bytes, emptyBytes] = [node(), buildEmpty()].map(flashBytes);
+		const linkerWarnings = node().log.match(/^### warning/gm)?.length ?? 0;
+		return { flashBytesOverEmpty: bytes - emptyBytes, flashBytes: bytes, emptyFlashBytes: emptyBytes, linkerWarnings };
+	},
+
+	memory() {
+		const arenaBytes = smallestArena(node());
+		return { arenaBytes, shippedArenaBytes: new Image(node().image).arenaBytes, ...endurance(node(), arenaBytes) };
+	},
+};
+
+const command: Command = new Command("bench")
+	.description("Measures the release image on an emulated RP2040. docs/performance.md explains each figure.")
+	.option("--json", "print one object")
+	.addOption(new Option("--only <parts...>", "measure only these").choices(Object.keys(PARTS)))
+	.option("--profile", "show on standard error where the cycles go, by function")
+	.action(({ json, only, profile }) => {
+		const parts = Object.entries(PARTS).filter(([name]) => only?.includes(name) ?? true);
+		const missing = parts.some(([name]) => name !== "desktop") && missingForEmulator();
+		if (missing)
+			command.error(missing);
+		const figures: Figures = {};
+		try {
+			for (const [name, measure] of parts) {
+				console.error(`Measuring ${name}`);
+				Object.assign(figures, measure(profile ? printProfile : noProfile));
+			}
+		} catch (error) {
+			if (error instanceof BuildError)
+				command.error(error.message);
+			throw error;
+		}
+		console.log(json ? JSON.stringify(figures) : describeFigures(figures));
+	});
+
+command.parse();

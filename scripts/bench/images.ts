@@ -1,0 +1,33 @@
+import { join } from "node:path";
+import { Random } from "xbee-virtual/random";
+import { type Build, build } from "../mcconfig";
+import { PAYLOAD_BYTES, randomBytes } from "./traffic";
+
+const BASE = "$(MODDABLE)/examples/manifest_base.json";
+const IO = "$(MODDABLE)/modules/io";
+/** As the root manifest has it. */
+const TYPESCRIPT = { tsconfig: { compilerOptions: { useDefineForClassFields: false } } };
+
+function buildApp(app: string, name: string, manifests: readonly string[], more: object = {}): Build {
+	const overrides = { typescript: TYPESCRIPT, modules: { main: join(__dirname, "apps", app) }, preload: ["main"], ...more };
+	return build({ target: "pico", name: `bench-${name}`, manifests, overrides });
+}
+
+/** An app that does nothing, with the SDK's Digital and Serial and none of this project. */
+export function buildEmpty(): Build {
+	return buildApp("empty", "empty", [BASE, `${IO}/digital/manifest.json`, `${IO}/serial/manifest.json`], { build: { IO } });
+}
+
+function buildOnHost(app: string, name: string, config: object): Build {
+	// The host imports only its type, but the compiler has to find it.
+	const modules = { main: join(__dirname, "apps", app), "xbee/node/host": join(__dirname, "../../modules/node/host") };
+	return buildApp(app, name, ["modules/manifest.json", "hosts/pico/manifest.json"], { modules, config });
+}
+
+export function buildBaseline(): Build {
+	return buildOnHost("baseline", "baseline", {});
+}
+
+export function buildDriver(baud: number): Build {
+	return buildOnHost("driver", `driver-${baud}`, { baud, payload: randomBytes(PAYLOAD_BYTES, new Random(2)) });
+}
