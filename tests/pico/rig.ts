@@ -1,0 +1,36 @@
+import { readConfig } from "xbee/node/config";
+import { allowedPins } from "../../hosts/pico/pins";
+import { Image, missingForEmulator } from "../../scripts/emulator/image";
+import { Site } from "../../scripts/emulator/site";
+import { build } from "../../scripts/mcconfig";
+import { nodeApp } from "../../scripts/node";
+import { describeNeeding } from "../support/needs";
+
+export const INTERVAL_SECONDS = 300;
+export const NO_ALLOCATIONS = { slots: 0, chunks: 0, collections: 0 };
+
+/** Whoever asks for these tests wants them run, so they fail without the toolchain. */
+export const describeOnPico = (name, body) =>
+	describeNeeding(missingForEmulator()?.replace(/^/, "a toolchain. "), name, body, true);
+
+/** Builds the release image with these settings, once, and gives a new site for it at each call. */
+export function sitesFor(name, settings = []) {
+	let built;
+	return (options = {}) => {
+		built ??= build(nodeApp("pico", `test-${name}`, settings));
+		const wiring = readConfig(built.config, { allowedPins }).pins;
+		return Object.assign(new Site(new Image(built.image), { wiring, ...options }), { built });
+	};
+}
+
+export const sequence = (site) => site.readings.map(({ seq }) => seq);
+export const upTo = (count) => Array.from({ length: count }, (_, seq) => seq);
+
+/** What has to hold at the end of any run. */
+export function expectSound(site) {
+	const { chip } = site.board;
+	expect(sequence(site)).toEqual(upTo(site.readings.length));
+	expect({ aborts: chip.aborts, resets: chip.resets, allocations: chip.allocations })
+		.toEqual({ aborts: [], resets: 0, allocations: NO_ALLOCATIONS });
+	expect(site.radio.counters.bytesToSleepingRadio).toBe(0);
+}
