@@ -37,7 +37,8 @@ const enum Timing {
 }
 
 export function checkRate(name: string, baud: number): void {
-	if (!(Number.isInteger(baud) && baud >= 128 && baud <= 921_600)) throw new RangeError(`${name} takes 128 to 921600, not ${baud}`);
+	if (!(Number.isInteger(baud) && baud >= 128 && baud <= 921_600))
+		throw new RangeError(`${name} takes 128 to 921600, not ${baud}`);
 }
 
 /** @internal One search, with its port and pins. Where the port cannot be opened again, it spans restarts. */

@@ -137,13 +137,14 @@ export class Talk {
 	/** Reads a register, writes it and leaves that pending, or runs a command. -1 if refused; nothing if unanswered. */
 	*ask(name: string, value?: number, tries: number = Limits.Tries): Script<number | undefined> {
 		const waitMs = name === "WR" ? Timing.SaveMs : Timing.ReplyMs;
+		const typed = `AT${name}${value === undefined ? "" : formatHex(value, 1)}\r`;
 		for (let tried = 0; tried < tries; tried++) {
 			if (this.mode === "api") {
 				if (tried) yield* this.fill();
 				this.putFrame(name, value);
 				if (yield* this.say("", waitMs, () => this.value !== undefined)) return this.value;
 			}
-			else if (yield* this.say(`AT${name}${value === undefined ? "" : formatHex(value, 1)}\r`, waitMs, () => this.text.endsWith("\r"))) {
+			else if (yield* this.say(typed, waitMs, () => this.text.endsWith("\r"))) {
 				const reply = this.text.trim();
 				if (reply === "OK" || reply === "ERROR") return reply === "OK" ? 0 : -1;
 				if (Number(`0x${reply}`) >= 0) return parseInt(reply, 16);
@@ -189,13 +190,15 @@ export class Talk {
 
 	private onByte(byte: number): void {
 		if (!this.script) return;
-		if (!this.prompted) this.text = this.text.slice(-Limits.TextLength) + String.fromCharCode(byte && byte < 0x7f ? byte : 0x3f);
+		const character = byte && byte < 0x7f ? String.fromCharCode(byte) : "?";
+		if (!this.prompted) this.text = this.text.slice(-Limits.TextLength) + character;
 		this.byte[0] = byte;
 		this.parser.push(this.byte);
 	}
 
 	private onFrame(frame: Frame): void {
-		if (frame.type === FrameType.CommandReply && frame.command === this.command) this.value = frame.status ? -1 : frame.value;
+		if (frame.type === FrameType.CommandReply && frame.command === this.command)
+			this.value = frame.status ? -1 : frame.value;
 	}
 }
 

@@ -119,7 +119,8 @@ export class Line {
 		const take = (options: { baud: number; onReadable?: (count: number) => void }): SerialPort => {
 			if (this.heir) throw new RangeError("port in use");
 			if (options.baud !== baud) throw new RangeError(`this port cannot be opened again, and stays at ${baud} baud`);
-			const heir = this.heir = (count: number): void => (options.onReadable ? options.onReadable(count) : this.read(count));
+			const { onReadable = (count) => this.read(count) } = options;
+			const heir = this.heir = (count: number): void => onReadable(count);
 			return {
 				read: (into) => port.read(into),
 				write: (data) => port.write(data),

@@ -3,6 +3,7 @@ import { type Alarm, type Clock, msUntil } from "xbee/clock/clock";
 import { codeAt } from "xbee/frame/text";
 import type { SerialOptions } from "xbee/radio/port";
 import { Line } from "xbee/setup/line";
+import type { Translation } from "xbee/transparent/port";
 
 const enum State {
 	Transparent,
@@ -100,11 +101,11 @@ export class CommandMode {
 	private readonly alarm: Alarm;
 	private readonly gap: Alarm;
 
-	constructor(owner: CommandModeOwner, serial: SerialOptions, clock: Clock, guardMs: number, longGuardMs: number, character: number) {
+	constructor(owner: CommandModeOwner, serial: SerialOptions, clock: Clock, guardMs: number, options: Translation) {
 		this.owner = owner;
 		this.guardMs = guardMs;
-		this.longGuardMs = longGuardMs;
-		this.character = character;
+		this.longGuardMs = Math.max(guardMs, options.radioGuardMs);
+		this.character = options.commandCharacter;
 		this.alarm = clock.alarm(() => this.onAlarm());
 		this.gap = clock.alarm(() => this.onGap());
 		this.line = new Line(serial, (byte) => this.onByte(byte));

@@ -32,7 +32,8 @@ export class Outlet {
 		}
 		let at = writeNumber(out, remote ? this.writeUnknownSender(5) : 5, jobs.uint16(Job.Name), 2);
 		out[at++] = status;
-		this.emit(remote ? FrameType.RemoteReply : FrameType.CommandReply, writeBytes(out, at, value.bytes, status ? 0 : value.length));
+		if (!status) at = writeBytes(out, at, value.bytes, value.length);
+		this.emit(remote ? FrameType.RemoteReply : FrameType.CommandReply, at);
 	}
 
 	receive(bytes: Uint8Array, count: number): void {

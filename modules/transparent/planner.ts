@@ -47,10 +47,14 @@ export function refusalOf(jobs: Jobs, tunes: boolean): number {
 	const bytes = jobs.bytes;
 	const size = bytes[Job.Size];
 	if (bytes[Job.Refusal]) return bytes[Job.Refusal];
-	if (jobs.transmits) return spareBytes(jobs) < 0 ? Status.PayloadTooLarge : jobs.waitedMs > Limits.WaitMs ? Status.OutOfBuffers : 0;
+	if (jobs.transmits) {
+		if (spareBytes(jobs) < 0) return Status.PayloadTooLarge;
+		return jobs.waitedMs > Limits.WaitMs ? Status.OutOfBuffers : 0;
+	}
 	if (!canBeTyped(bytes, Job.Name, Job.Parameter)) return Status.UnknownCommand & 0xff;
 	const command = jobs.uint16(Job.Name);
-	const refused = takesText(command) ? !canBeTyped(bytes, Job.Parameter, size) : tunes && size > Job.Parameter && isTuned(command);
+	const refused = takesText(command) ? !canBeTyped(bytes, Job.Parameter, size)
+		: tunes && size > Job.Parameter && isTuned(command);
 	return refused ? Status.BadParameter & 0xff : 0;
 }
 

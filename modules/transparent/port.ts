@@ -16,11 +16,14 @@ export interface TransparentOptions {
 	readonly keepSettings?: boolean;
 }
 
+/** @internal */
+export type Translation = Required<TransparentOptions>;
+
 /** What the driver hands to the constructor. */
 interface PortOptions extends SerialOptions {
 	readonly baud: number;
 	readonly radio: SerialOptions;
-	readonly translation: Required<TransparentOptions>;
+	readonly translation: Translation;
 	readonly onReadable?: (count: number) => void;
 }
 
@@ -84,7 +87,7 @@ export function transparent(serial: SerialOptions, options: TransparentOptions =
 	if (typeof serial?.io !== "function") throw new TypeError("serial.io has to be a Serial class");
 	const baud = check("baud", serial.baud ?? 9600, 128, 921_600);
 	const byteMs = 10_000 / baud;
-	const translation: Required<TransparentOptions> = {
+	const translation: Translation = {
 		// A guard time has to be longer than RO, and than the gaps within the sequence.
 		guardMs: check("guardMs", options.guardMs ?? Math.max(10, Math.ceil(4 * byteMs)), 2, 3300),
 		radioGuardMs: check("radioGuardMs", options.radioGuardMs ?? 1000, 1, 3300),

@@ -9,7 +9,7 @@ import { CommandMode, type CommandModeOwner } from "xbee/transparent/command-mod
 import { Job, Jobs, Packet } from "xbee/transparent/jobs";
 import type { Outlet } from "xbee/transparent/outlet";
 import { isProbe, planCommand, planTransmission, refusalOf, spareBytes, takesText } from "xbee/transparent/planner";
-import type { TransparentOptions } from "xbee/transparent/port";
+import type { Translation } from "xbee/transparent/port";
 import { Command, Plan, Step, stepCommands } from "xbee/transparent/steps";
 import { Value, putHex } from "xbee/transparent/value";
 
@@ -60,11 +60,11 @@ export class Translator implements CommandModeOwner {
 	private readonly pause: Alarm;
 	private readonly linger: Alarm;
 
-	constructor(serial: SerialOptions, options: Required<TransparentOptions>, clock: Clock, outlet: Outlet) {
+	constructor(serial: SerialOptions, options: Translation, clock: Clock, outlet: Outlet) {
 		this.tunes = !options.keepSettings;
 		this.guardMs = this.tunes ? options.guardMs : options.radioGuardMs;
 		this.outlet = outlet;
-		this.mode = new CommandMode(this, serial, clock, this.guardMs, Math.max(this.guardMs, options.radioGuardMs), options.commandCharacter);
+		this.mode = new CommandMode(this, serial, clock, this.guardMs, options);
 		this.pause = clock.alarm(() => this.next());
 		this.linger = clock.alarm(() => this.follow(1 << Step.Leave));
 	}
@@ -78,7 +78,8 @@ export class Translator implements CommandModeOwner {
 		this.inHand = true;
 		this.value.clear();
 		this.status = refusalOf(jobs, this.tunes);
-		let plan = this.status ? Plan.End : jobs.transmits ? planTransmission(jobs, mode.character) : planCommand(jobs, this.tunes);
+		let plan: number = Plan.End;
+		if (!this.status) plan = jobs.transmits ? planTransmission(jobs, mode.character) : planCommand(jobs, this.tunes);
 		if (this.untuned && !this.status) plan |= jobs.transmits ? Plan.Endpoints | Plan.Tune : Plan.Tune;
 		if (plan & ~Plan.End) return this.follow(plan);
 		this.plan = plan;
@@ -287,15 +288,18 @@ export class Translator implements CommandModeOwner {
 		const { reply, replyLength } = mode;
 		const command = jobs.uint16(Job.Name);
 		const hasParameter = jobs.bytes[Job.Size] > Job.Parameter;
-		if (command === Command.NI && !hasParameter && replyLength) return value.addText(reply, replyLength) ? this.next() : this.onNoReply();
+		if (command === Command.NI && !hasParameter && replyLength)
+			return value.addText(reply, replyLength) ? this.next() : this.onNoReply();
 		if (command === Command.ND && (value.lines || !mode.saidError)) return this.onDiscoveryLine();
 		if (!replyLength) return mode.expect();
 
 		if (command === Command.SI && value.lines++) mode.left();
 		else if (mode.saidError) this.status = Status.CommandError & 0xff;
 		else if (mode.saidOk) this.onAccepted(command, hasParameter);
-		else if (hasParameter || !(command === Command.IS ? value.addToSample(reply, replyLength) : value.addHex(reply, replyLength, 0)))
-			return this.onNoReply();
+		else {
+			const readable = command === Command.IS ? value.addToSample(reply, replyLength) : value.addHex(reply, replyLength, 0);
+			if (hasParameter || !readable) return this.onNoReply();
+		}
 		const unfinished = command === Command.SI ? mode.active : command === Command.IS && !this.status && !value.isSample;
 		if (unfinished) mode.expect();
 		else this.next();

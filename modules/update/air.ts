@@ -202,7 +202,8 @@ export class AirUpdate extends Transfer {
 		const local = !updater || (updater.high === own.high && updater.low === own.low);
 		if (step < Step.Query) {
 			this.aimed ||= step === Step.SetHigh;
-			commandOptions.remote = step === Step.ReadModel || step === Step.StartBootloader ? this.target : local ? undefined : updater;
+			const forTarget = step === Step.ReadModel || step === Step.StartBootloader;
+			commandOptions.remote = forTarget ? this.target : local ? undefined : updater;
 			this.requesting = xbee.command(commands[step] as "%U", this.parameter, this.onReply, commandOptions);
 		}
 		else {
@@ -247,7 +248,8 @@ export class AirUpdate extends Transfer {
 		if (step === Step.StartBootloader) return this.fail("the target refuses to start its bootloader");
 		if (step === Step.ReadModel) return this.fail("the target does not answer");
 		if (step < Step.RestoreHigh) return this.fail("the updater does not answer");
-		if (this.error.message === "") this.error.message = "the target has the image, but the updater did not get its DH and DL back";
+		if (this.error.message === "")
+			this.error.message = "the target has the image, but the updater did not get its DH and DL back";
 		this.aimed = false;
 		this.stop();
 	}
@@ -299,7 +301,8 @@ export class AirUpdate extends Transfer {
 				this.acceptBlock();
 				return this.nextBlock();
 			}
-			if (answer !== Answer.NotInBootloader && this.retry()) return this.alarm.set(answer === Answer.None ? 0 : Timing.RetryMs);
+			if (answer !== Answer.NotInBootloader && this.retry())
+				return this.alarm.set(answer === Answer.None ? 0 : Timing.RetryMs);
 			return this.restart("the target keeps refusing a block, or is out of the updater's range");
 		}
 		if (step === Step.LastQuery && answer === Answer.QueryAnswered) return this.go(Step.End, Timing.BeforeEndMs);

@@ -56,6 +56,10 @@ const crcOfNibble: readonly number[] = Object.freeze(Array.from({ length: 16 }, 
 	return crc;
 }));
 
+function isContent(tag: number): boolean {
+	return tag === Tag.Program || tag === Tag.EraseAndProgram || tag === Tag.ManufacturerProgram || tag === Tag.Metadata;
+}
+
 function whyNoHeader(tag: number): string {
 	switch (tag) {
 		case Tag.Zip: return "the image is a zip archive: unpack it, and use the .ebl file inside";
@@ -109,17 +113,18 @@ export class ImageCheck {
 		const { offset, piece } = this;
 		const cut = "the image is cut short";
 		// The end record is as long as this too.
-		if (offset + Size.HeaderStart > image.byteLength) return offset ? cut : image.byteLength ? whyNoHeader(-1) : "the image is empty";
+		if (offset + Size.HeaderStart > image.byteLength)
+			return offset ? cut : image.byteLength ? whyNoHeader(-1) : "the image is empty";
 		image.read(piece, offset, Size.HeaderStart);
 		const tag = piece[0] << 8 | piece[1];
 		const length = piece[2] << 8 | piece[3];
 		this.last = tag === Tag.End && length === crcBytes;
 		if (!offset) {
 			this.chip = piece[6] << 8 | piece[7];
-			if (tag !== Tag.Header || length < 4 || (this.chip !== Chip.EM250 && this.chip !== Chip.EM35x)) return whyNoHeader(tag);
+			const known = this.chip === Chip.EM250 || this.chip === Chip.EM35x;
+			if (tag !== Tag.Header || length < 4 || !known) return whyNoHeader(tag);
 		}
-		else if (!this.last && tag !== Tag.Program && tag !== Tag.EraseAndProgram && tag !== Tag.ManufacturerProgram && tag !== Tag.Metadata)
-			return "the image is damaged: it has a record of no known kind";
+		else if (!this.last && !isContent(tag)) return "the image is damaged: it has a record of no known kind";
 		this.recordEnd = offset + Size.RecordHead + length;
 		return this.recordEnd > image.byteLength ? cut : "";
 	}
@@ -129,7 +134,8 @@ export class ImageCheck {
 export function whyUnsuited(chip: Chip, hardwareVersion: number): string {
 	if (hardwareVersion >= 0x4100) return "an XBee 3 takes a .gbl file, and not an .ebl file";
 	if (!hardwareVersion || hardwareVersion >= 0x2100 === (chip === Chip.EM35x)) return "";
-	return chip === Chip.EM35x ? "the image is for an S2C, and the radio is an S2" : "the image is for an S2, and the radio is an S2C";
+	return chip === Chip.EM35x ? "the image is for an S2C, and the radio is an S2"
+		: "the image is for an S2, and the radio is an S2C";
 }
 
 /** Returns the chip that an image is for. Throws, with the reason, if it is not a whole .ebl file. Allocates. */

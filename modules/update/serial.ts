@@ -102,7 +102,8 @@ export class SerialUpdate extends Transfer {
 		const { serial, reset, waitMs = 0 } = options;
 		if (!(waitMs >= 0 && waitMs <= 3_600_000)) throw new RangeError(`waitMs takes 0 to 3600000, not ${waitMs}`);
 		const line = new Line(serial, (byte) => this.onByte(byte));
-		if (reset && !line.desktop && typeof serial.transmit !== "number") throw new TypeError("reset needs serial.transmit, to hold DIN low");
+		if (reset && !line.desktop && typeof serial.transmit !== "number")
+			throw new TypeError("reset needs serial.transmit, to hold DIN low");
 		const clock = new Clock();
 		super(clock, Xmodem.DataBytes);
 		this.clock = clock;
@@ -176,6 +177,7 @@ export class SerialUpdate extends Transfer {
 				return this.stop();
 			case Step.Ending:
 				if (this.answer === Xmodem.Ack) return this.askForMenu();
+				break;
 		}
 		if (!this.retry()) this.restart("the bootloader keeps refusing a block, or does not answer: check the wires");
 		else if (this.progress.phase === Phase.Finishing) this.sendEnd();
@@ -184,10 +186,12 @@ export class SerialUpdate extends Transfer {
 
 	private onNoPrompt(): void {
 		const { line, own } = this;
-		if (msUntil(this.untilTicks) <= 0) return this.fail("the bootloader does not answer: check the wires, and reset the radio");
+		if (msUntil(this.untilTicks) <= 0)
+			return this.fail("the bootloader does not answer: check the wires, and reset the radio");
 		// With DIN held low for most of the time, a press of the adapter's reset button starts the bootloader.
 		line.set(strapped);
-		if (this.report(line.desktop && !own.reset ? Phase.AwaitingReset : Phase.Entering)) this.wait(Step.Holding, Timing.SilenceMs);
+		const phase = line.desktop && !own.reset ? Phase.AwaitingReset : Phase.Entering;
+		if (this.report(phase)) this.wait(Step.Holding, Timing.SilenceMs);
 	}
 
 	private onByte(byte: number): void {
@@ -202,16 +206,28 @@ export class SerialUpdate extends Transfer {
 
 	private onInput(): void {
 		const { answer, line, prompted, step } = this;
-		if (step <= Step.Settling) return prompted && step > Step.Holding ? this.wait(Step.Settling, Timing.SettleMs + line.latencyMs) : undefined;
-		if (step === Step.AwaitingStart) return answer === Xmodem.WantsCrc ? this.nextBlock() : undefined;
-		if (step === Step.Starting) return prompted ? this.restart("the bootloader does not accept the image as whole") : undefined;
-		if (prompted) return step === Step.Ending && !this.aborted ? this.run() : this.onAborted();
-		if (this.aborted) return step === Step.Aborted ? undefined : this.wait(Step.Aborted, Timing.ReplyMs + line.latencyMs);
-		if (step === Step.AwaitingAck && answer === Xmodem.Ack) {
+		if (step <= Step.Settling) {
+			if (prompted && step === Step.Knocking) this.wait(Step.Settling, Timing.SettleMs + line.latencyMs);
+		}
+		else if (step === Step.AwaitingStart) {
+			if (answer === Xmodem.WantsCrc) this.nextBlock();
+		}
+		else if (step === Step.Starting) {
+			if (prompted) this.restart("the bootloader does not accept the image as whole");
+		}
+		else if (prompted) {
+			if (step === Step.Ending && !this.aborted) this.run();
+			else this.onAborted();
+		}
+		else if (this.aborted) {
+			if (step !== Step.Aborted) this.wait(Step.Aborted, Timing.ReplyMs + line.latencyMs);
+		}
+		else if (step === Step.AwaitingAck && answer === Xmodem.Ack) {
 			this.acceptBlock();
 			this.nextBlock();
 		}
-		else if (answer === Xmodem.Nak && (step === Step.AwaitingAck || step === Step.Ending)) this.wait(Step.Pausing, Timing.SettleMs);
+		else if (answer === Xmodem.Nak && (step === Step.AwaitingAck || step === Step.Ending))
+			this.wait(Step.Pausing, Timing.SettleMs);
 	}
 
 	private onAborted(): void {

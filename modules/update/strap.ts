@@ -23,7 +23,8 @@ export class Strap {
 		this.sleepRequest = sleepRequest && openOutput(sleepRequest, sleepRequest.io.Output, 0);
 		this.rts = rts && openOutput(rts, rts.io.Output, 1);
 		if (!reset) return;
-		if (serial.device === undefined) this.din = openOutput({ io: reset.io, pin: serial.transmit as number }, reset.io.Output, 0);
+		if (serial.device === undefined)
+			this.din = openOutput({ io: reset.io, pin: serial.transmit as number }, reset.io.Output, 0);
 		this.reset = openOutput(reset, reset.io.OutputOpenDrain, 1);
 	}
 

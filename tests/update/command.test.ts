@@ -99,8 +99,11 @@ test.each([
 });
 
 describeWithPty("xbee update on a serial device", () => {
+	let pty;
+	beforeEach(async () => (pty = await PtyPair.open()));
+	afterEach(() => pty.close());
+
 	test("Ctrl-C says how it has left the radio, and the next run mends it", async () => {
-		const pty = await PtyPair.open();
 		const radio = radioWith();
 		const realTime = new RealTime(radio.timeline);
 		const device = await Device.open(pty.b, 9600, realTime);
@@ -123,7 +126,6 @@ describeWithPty("xbee update on a serial device", () => {
 		} finally {
 			realTime.stop();
 			await device.close();
-			await pty.close();
 		}
 	});
 });

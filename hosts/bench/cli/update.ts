@@ -11,7 +11,9 @@ import { type Chip, checkImage, type Image, imageOf, whyUnsuited } from "xbee/up
 import { SerialUpdate } from "xbee/update/serial";
 import { Phase, type Progress, type UpdateError, type UpdateOptions } from "xbee/update/transfer";
 import { counted, reasonOf } from "../io/words";
-import { addConnectionOptions, type Connection, type ConnectionOptions, wholeNumber, withConnection } from "../tools/connection";
+import {
+	addConnectionOptions, type Connection, type ConnectionOptions, wholeNumber, withConnection,
+} from "../tools/connection";
 import { print, remark, Session } from "../tools/session";
 import { addRemoteOption, checkSingle, plain, quoted, takeRemote } from "../tools/values";
 
@@ -52,7 +54,9 @@ function readArguments(words: string[], options: Options): [Address | undefined,
 	const isHalf = (word: string): boolean => /^(0x)?[\da-f]{8}$/i.test(word);
 	const [path = words.at(-1)!, ...extra] = words.filter((word) => !isHalf(word));
 	const halves = words.filter((word) => word !== path && isHalf(word));
-	if (halves.length > 1 && options.updater !== undefined) throw new Error("with two addresses, put each in quotes or leave its space out");
+	if (halves.length > 1 && options.updater !== undefined) {
+		throw new Error("with two addresses, put each in quotes or leave its space out");
+	}
 	const [remote, rest] = takeRemote(options.remote, halves);
 	checkSingle(remote, [...extra, ...(options.updater === undefined ? rest : [])]);
 	if (remote && !remote.high) throw new Error("--remote takes the node's own 64-bit address here: xbee discover lists them");
@@ -85,12 +89,16 @@ async function byCable({ name, serial }: Connection, image: Image, chip: Chip, w
 	const running = before?.mode === "bootloader" ? undefined : before;
 	const unsuited = whyUnsuited(chip, running?.hardwareVersion ?? 0);
 	if (unsuited) throw new Error(`${name}: ${unsuited}`);
-	remark(running ? `Found ${describe(running)}.` : before ? "The radio is in its bootloader." : "No radio answers, but its bootloader may.");
-	if (running) await askForBootloader(running);
+	if (running) {
+		remark(`Found ${describe(running)}.`);
+		await askForBootloader(running);
+	} else remark(before ? "The radio is in its bootloader." : "No radio answers, but its bootloader may.");
 
 	await transfer(image, (options) => new SerialUpdate({ ...options, serial, waitMs: 1000 * waitSeconds }));
 	const after = await find(running?.baud);
-	if (!after || after.mode === "bootloader") throw new Error(`${name}: the radio took the image, but its firmware does not answer`);
+	if (!after || after.mode === "bootloader") {
+		throw new Error(`${name}: the radio took the image, but its firmware does not answer`);
+	}
 	print(`Updated: ${describe(after)}.`);
 }
 
@@ -117,14 +125,18 @@ async function overTheAir({ remote: target, xbee }: Session, image: Image, updat
 
 /** Runs an update under a progress bar. Ctrl-C cancels it. */
 async function transfer(image: Image, start: (options: UpdateOptions) => { cancel(): void }): Promise<void> {
-	const bar = new SingleBar({ format: "{bar} {percentage} %  {value} of {total} bytes{setbacks}", noTTYOutput: true, linewrap: true });
+	const format = "{bar} {percentage} %  {value} of {total} bytes{setbacks}";
+	const bar = new SingleBar({ format, noTTYOutput: true, linewrap: true });
 	let shown = false;
 	let asked = false;
 	const onProgress = ({ phase, sentBytes, totalBytes, retries, restarts }: Progress): void => {
-		if (phase === Phase.AwaitingReset && !asked && !shown) remark("Press the radio's reset button, and again if nothing happens.");
-		asked ||= phase === Phase.AwaitingReset;
+		if (phase === Phase.AwaitingReset && !asked) {
+			remark(`${shown ? "\n" : ""}Press the radio's reset button, and again if nothing happens.`);
+			asked = true;
+		}
 		if (phase < Phase.Sending) return;
-		const setbacks = (retries ? `, ${counted(retries, "block")} repeated` : "") + (restarts ? `, ${counted(restarts, "restart")}` : "");
+		const setbacks = (retries ? `, ${counted(retries, "block")} repeated` : "")
+			+ (restarts ? `, ${counted(restarts, "restart")}` : "");
 		if (shown) bar.update(sentBytes, { setbacks });
 		else bar.start(totalBytes, sentBytes, { setbacks });
 		shown = true;
@@ -136,7 +148,8 @@ async function transfer(image: Image, start: (options: UpdateOptions) => { cance
 		const error = await new Promise<UpdateError | undefined>((onDone) => (update = start({ image, onProgress, onDone })));
 		if (!error) return;
 		const cause = error.exception === undefined ? error.message : reasonOf(error.exception);
-		const state = error.erased ? "The radio may be left in its bootloader: run the update again" : "No firmware was written";
+		const state = error.erased ? "The radio may be left in its bootloader: run the update again"
+			: "No firmware was written";
 		throw new Error(`${cause}${error.code ? ` (code ${formatHex(error.code, 2)})` : ""}. ${state}.`);
 	} finally {
 		process.off("SIGINT", onInterrupt);
@@ -145,5 +158,6 @@ async function transfer(image: Image, start: (options: UpdateOptions) => { cance
 }
 
 function describe({ model, firmwareVersion, role, mode, baud }: FoundRadio): string {
-	return `${model} with firmware ${formatHex(firmwareVersion, 4)} (${role ? `${role}, ` : ""}${mode.toUpperCase()}) at ${baud} baud`;
+	const kind = `${role ? `${role}, ` : ""}${mode.toUpperCase()}`;
+	return `${model} with firmware ${formatHex(firmwareVersion, 4)} (${kind}) at ${baud} baud`;
 }
