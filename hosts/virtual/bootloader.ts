@@ -114,10 +114,12 @@ export class Bootloader {
 		this.quietSeconds = 0;
 		const release = module.uart.stall();
 		module.after(module.parameters.blockWriteUs, () => {
+			const { boots } = module;
 			const outcome = this.take(block[1], data);
 			if (typeof outcome === "number") this.abort(outcome);
 			else if (outcome) module.uart.send([outcome === "ack" ? ACK : NAK]);
-			if (module.state === "bootloader") release();
+			// A reset has ended the stall already.
+			if (module.boots === boots) release();
 		});
 	}
 

@@ -37,9 +37,7 @@ function bench(options: RigOptions = {}) {
 		parts.radio.bootloader.fault = (block) => {
 			if (block !== at || struck) return undefined;
 			struck = true;
-			if (fault !== "reset") return fault;
-			parts.timeline.after(1, () => parts.radio.reset());
-			return "silence";
+			return fault;
 		};
 	}
 	return { ...parts, begin, update, strike, progress, results };
