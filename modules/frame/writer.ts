@@ -90,8 +90,9 @@ export function writeTransmit(out: Uint8Array, frameId: number, to: Address, dat
 	if (length !== length >>> 0 || length > held) throw new RangeError(`length is ${length}; the data has ${held} bytes`);
 
 	const clusterId = fields?.clusterId;
-	let at = writeAddressed(out, clusterId === undefined ? FrameType.Transmit : FrameType.ExplicitTransmit, frameId, to);
-	if (clusterId !== undefined) {
+	const explicit = clusterId !== undefined;
+	let at = writeAddressed(out, explicit ? FrameType.ExplicitTransmit : FrameType.Transmit, frameId, to);
+	if (explicit) {
 		at = writeField(out, at, "sourceEndpoint", fields!.sourceEndpoint ?? Digi.Endpoint, 1);
 		at = writeField(out, at, "destinationEndpoint", fields!.destinationEndpoint ?? Digi.Endpoint, 1);
 		at = writeField(out, at, "clusterId", clusterId, 2);

@@ -35,6 +35,10 @@ export function lineNumber(name: string): number {
 	return name ? names.indexOf(name) : -1;
 }
 
+function takes(name: string, mode: string): boolean {
+	return typeof mode === "string" && typeof functions[mode] === "number" && inRange(name, functions[mode], 1);
+}
+
 /**
  * The settings that put these lines in these modes, PR included. A line that is off, or is not named, keeps its
  * pull-up, since a floating input draws current. Allocates.
@@ -45,9 +49,11 @@ export function lineSettings(lines: Lines): Settings {
 		const line = lineNumber(name);
 		if (line < 0) throw new RangeError(`${name} is not a line: they are D0 to D7 and P0 to P2`);
 		const mode = lines[name as LineName]!;
-		const allowed: string[] = [];
-		for (const each in functions) if (inRange(name, functions[each], 1)) allowed.push(each);
-		if (allowed.indexOf(mode) < 0) throw new RangeError(`${name} takes ${allowed.join(", ")}, not "${mode}"`);
+		if (!takes(name, mode)) {
+			const allowed: string[] = [];
+			for (const each in functions) if (takes(name, each)) allowed.push(each);
+			throw new RangeError(`${name} takes ${allowed.join(", ")}, not "${mode}"`);
+		}
 		settings[name] = functions[mode];
 		if (mode === "off" || mode === "input-pullup") settings.PR |= 1 << pullUpBits[line];
 		else settings.PR &= ~(1 << pullUpBits[line]);
