@@ -5,11 +5,11 @@ import { compilerOptions } from "../../tsconfig.json";
 /** Tests import these through the package's exports. */
 const NOT_FIRMWARE = ["xbee-virtual/*", "moddable-xbee/*"];
 
-export const moduleNameMapper = Object.fromEntries(
+const moduleNameMapper = Object.fromEntries(
 	Object.entries(compilerOptions.paths).filter(([name]) => !NOT_FIRMWARE.includes(name)).map(([name, [file]]) => [
 		`^${name.replace("*", "(.*)")}$`,
 		join(__dirname, "../..", file.replace("*", "$1").replace(/\.ts$/, "")),
 	]),
 );
 
-export const transform = { "\\.[jt]s$": join(__dirname, "jest-transform.js") };
+export = { moduleNameMapper, transform: { "\\.[jt]s$": join(__dirname, "jest-transform.js") } };

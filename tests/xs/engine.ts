@@ -19,6 +19,7 @@ const OWN_FLAGS = {
 	"xsMemory.c": ["-O1", ...ALLOCATORS.map((name) => `-Dfx${name}=real${name}`)],
 	"xsDebug.c": ["-DfxCheckProfiler=unusedProfiler"],
 	"xsRun.c": ["-O1"],
+	"xsType.c": ["-O2"],
 };
 const LEFT_OUT = ["xsLockdown.c", "xsProfile.c", "xsSnapshot.c", "xsmc.c"];
 
