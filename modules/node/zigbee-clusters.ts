@@ -27,7 +27,8 @@ export const enum AttributeId {
 	// Identify
 	IdentifyTime = 0x0000,
 	// Analog Input and Binary Input
-	Description = 0x001c, OutOfService = 0x0051, PresentValue = 0x0055, Resolution = 0x006a, StatusFlags = 0x006f, Units = 0x0075,
+	Description = 0x001c, OutOfService = 0x0051, PresentValue = 0x0055, Resolution = 0x006a,
+	StatusFlags = 0x006f, Units = 0x0075,
 	// The measurements
 	Measured = 0x0000, MinMeasured = 0x0001, MaxMeasured = 0x0002,
 	Revision = 0xfffd,
@@ -65,7 +66,8 @@ export interface Channel {
 	readonly clusterId: ClusterId;
 }
 
-const constant = (id: number, type: DataType, value: number | string): AttributeDefinition => Object.freeze({ id, type, value });
+const constant = (id: number, type: DataType, value: number | string): AttributeDefinition =>
+	Object.freeze({ id, type, value });
 
 const revision = constant(AttributeId.Revision, DataType.Uint16, 1);
 const inService = constant(AttributeId.OutOfService, DataType.Boolean, 0);
@@ -83,7 +85,10 @@ const identity = Object.freeze([
 
 const identify: ClusterDefinition = Object.freeze({
 	id: ClusterId.Identify,
-	attributes: Object.freeze([Object.freeze({ id: AttributeId.IdentifyTime, type: DataType.Uint16, value: 0, writable: true }), revision]),
+	attributes: Object.freeze([
+		Object.freeze({ id: AttributeId.IdentifyTime, type: DataType.Uint16, value: 0, writable: true }),
+		revision,
+	]),
 });
 
 /** By quantity. `change` is in the cluster's unit: 0.1 °C, 1 %, 1 hPa, and about 12 % of the light. */
@@ -103,13 +108,16 @@ export class Presentation {
 	constructor(layout: Layout, config: NodeConfig) {
 		this.intervalSeconds = config.intervalSeconds;
 		const source = config.mode === "always-on" ? Code.DirectCurrent : Code.Battery;
-		this.place({ id: ClusterId.Basic, attributes: [...identity, constant(AttributeId.PowerSource, DataType.Enum8, source), revision] });
+		const powerSource = constant(AttributeId.PowerSource, DataType.Enum8, source);
+		const battery = (id: AttributeId, change: number): AttributeDefinition =>
+			({ id, type: DataType.Uint8, report: this.reporting(Heartbeat.BatterySeconds, change) });
+		this.place({ id: ClusterId.Basic, attributes: [...identity, powerSource, revision] });
 		this.place({
 			id: ClusterId.Power,
 			attributes: [
 				// A supply that sits between two steps would otherwise be reported with every reading.
-				{ id: AttributeId.BatteryVoltage, type: DataType.Uint8, report: this.reporting(Heartbeat.BatterySeconds, 2) },
-				{ id: AttributeId.BatteryPercentage, type: DataType.Uint8, report: this.reporting(Heartbeat.BatterySeconds, 10) },
+				battery(AttributeId.BatteryVoltage, 2),
+				battery(AttributeId.BatteryPercentage, 10),
 				batteryAlarms,
 				revision,
 			],
@@ -124,23 +132,30 @@ export class Presentation {
 		for (let line = 0; layout.digitalMask >> line; line++) {
 			if (layout.digitalMask >> line & 1) this.add(Source.Digital, 1 << line, this.binaryInput(line));
 		}
-		layout.quantities.forEach((code, i) => this.add(Source.Sensor, layout.sensorsAt + 4 * i, this.sensor(quantities[code], i)));
+		layout.quantities.forEach((code, i) => {
+			this.add(Source.Sensor, layout.sensorsAt + 4 * i, this.sensor(quantities[code], i));
+		});
 	}
 
 	/** Never more often than the node reads anyway. */
-	private reporting(maxSeconds: number, change: number): Reporting {
-		return { minSeconds: 0, maxSeconds: Math.min(Math.max(maxSeconds, this.intervalSeconds), Interval.Never - 1), change };
+	private reporting(heartbeatSeconds: number, change: number): Reporting {
+		const maxSeconds = Math.min(Math.max(heartbeatSeconds, this.intervalSeconds), Interval.Never - 1);
+		return { minSeconds: 0, maxSeconds, change };
 	}
 
-	private input(id: ClusterId, name: string, type: DataType, change: number, rest: AttributeDefinition[]): ClusterDefinition {
+	private input(
+		id: ClusterId, name: string, type: DataType, change: number, rest: AttributeDefinition[],
+	): ClusterDefinition {
 		const value = { id: AttributeId.PresentValue, type, report: this.reporting(Heartbeat.ValueSeconds, change) };
-		return { id, attributes: [constant(AttributeId.Description, DataType.Text, name), inService, value, ...rest, revision] };
+		const description = constant(AttributeId.Description, DataType.Text, name);
+		return { id, attributes: [description, inService, value, ...rest, revision] };
 	}
 
 	/** Both hubs need the description and the units to present it. */
 	private analogInput(name: string, units: Code, change: number): ClusterDefinition {
 		const rest = [statusFlags, constant(AttributeId.Units, DataType.Enum16, units)];
-		return this.input(ClusterId.AnalogInput, name, DataType.Float32, change, units === Code.Millivolts ? [wholeNumbers, ...rest] : rest);
+		if (units === Code.Millivolts) rest.unshift(wholeNumbers);
+		return this.input(ClusterId.AnalogInput, name, DataType.Float32, change, rest);
 	}
 
 	private binaryInput(line: number): ClusterDefinition {
@@ -150,11 +165,13 @@ export class Presentation {
 
 	private sensor(quantity: string, index: number): ClusterDefinition {
 		const measurement = measurements[quantity];
-		if (!measurement) return this.analogInput(`${quantity}${index + 1}`, quantity === "distance" ? Code.Centimetres : Code.NoUnits, 0);
+		const units = quantity === "distance" ? Code.Centimetres : Code.NoUnits;
+		if (!measurement) return this.analogInput(`${quantity}${index + 1}`, units, 0);
 		const { id, type, change } = measurement;
 		const measured = { id: AttributeId.Measured, type, report: this.reporting(Heartbeat.ValueSeconds, change) };
 		// The sensor's range is not known.
-		return { id, attributes: [measured, { id: AttributeId.MinMeasured, type }, { id: AttributeId.MaxMeasured, type }, revision] };
+		const range = [{ id: AttributeId.MinMeasured, type }, { id: AttributeId.MaxMeasured, type }];
+		return { id, attributes: [measured, ...range, revision] };
 	}
 
 	private add(source: Source, at: number, cluster: ClusterDefinition): void {

@@ -20,7 +20,9 @@ const enum Limits {
 }
 
 /** How many seconds each effect lasts: blink, breathe, okay, channel change, finish and stop. */
-const effects: Readonly<Record<number, number | undefined>> = Object.freeze({ 0x00: 1, 0x01: 15, 0x02: 1, 0x0b: 8, 0xfe: 0, 0xff: 0 });
+const effects: Readonly<Record<number, number | undefined>> = Object.freeze({
+	0x00: 1, 0x01: 15, 0x02: 1, 0x0b: 8, 0xfe: 0, 0xff: 0,
+});
 
 /** The Identify cluster, on the LED. */
 export class Identify {

@@ -56,7 +56,9 @@ export function present(device: ZigbeeDevice, channels: readonly Channel[], cont
 	for (let i = 0; i < channels.length; i++) {
 		const { clusterId, endpoint } = channels[i];
 		const value = valueOf(channels[i], context, start);
-		if (clusterId >= ClusterId.Illuminance) device.set(endpoint, clusterId, AttributeId.Measured, measured(clusterId, value));
+		if (clusterId >= ClusterId.Illuminance) {
+			device.set(endpoint, clusterId, AttributeId.Measured, measured(clusterId, value));
+		}
 		else {
 			if (value === value) device.set(endpoint, clusterId, AttributeId.PresentValue, value);
 			device.set(endpoint, clusterId, AttributeId.StatusFlags, value === value ? 0 : StatusFlag.Fault);

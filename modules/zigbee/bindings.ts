@@ -65,7 +65,9 @@ export class Bindings {
 	destinationOf(cluster: Cluster, nth: number): Destination | undefined {
 		const { destination } = this;
 		if (this.state.claimed[cluster.index]) {
-			for (let slot = 0; slot < this.capacity; slot++) if (this.clusterIn(slot) === cluster.index && !nth--) return this.at(slot);
+			for (let slot = 0; slot < this.capacity; slot++) {
+				if (this.clusterIn(slot) === cluster.index && !nth--) return this.at(slot);
+			}
 			return undefined;
 		}
 		destination.high = destination.low = destination.address16 = 0;

@@ -47,7 +47,8 @@ export class Catalog {
 		for (const endpoint of endpoints) {
 			const { id, servers = [], clients = [] } = endpoint;
 			checked("an endpoint's id", id, 1, 240);
-			if (id === Digi.Endpoint || id === Limits.DigiDeviceEndpoint) throw new RangeError(`endpoint ${id} is the radio's own`);
+			if (id === Digi.Endpoint || id === Limits.DigiDeviceEndpoint)
+				throw new RangeError(`endpoint ${id} is the radio's own`);
 			if (this.endpoint(id) !== endpoint) throw new RangeError(`endpoint ${id} is declared twice`);
 			checked("profileId", endpoint.profileId, 1, 0xfffe);
 			checked("deviceId", endpoint.deviceId, 0, 0xffff);
@@ -110,9 +111,11 @@ export class Catalog {
 	private addAttribute(attribute: AttributeDefinition): void {
 		const { id, type, value, maxLength, report } = attribute;
 		const prefix = prefixOf(type);
-		if (!prefix && !(sizeOf(type) > 0)) throw new RangeError(`attribute ${id} needs a string type or one of a fixed size`);
+		if (!prefix && !(sizeOf(type) > 0))
+			throw new RangeError(`attribute ${id} needs a string type or one of a fixed size`);
 		const size = value === undefined ? prefix || sizeOf(type) : this.measure(type, value);
-		const room = prefix ? prefix + checked("maxLength", maxLength ?? size - prefix, size - prefix, Limits.ValueBytes - prefix) : size;
+		const length = size - prefix;
+		const room = prefix ? prefix + checked("maxLength", maxLength ?? length, length, Limits.ValueBytes - prefix) : size;
 		if (report) {
 			const { minSeconds, maxSeconds } = report;
 			checked("minSeconds", minSeconds, 0, checked("maxSeconds", maxSeconds, 0, Interval.Never) || 0xffff);

@@ -104,7 +104,8 @@ export class ZigbeeDevice {
 		const onRequest = (): boolean => options.onRequest?.call(this) !== false;
 		const nowMs = (): number => this.nowMs();
 
-		this.reporter = new Reporter({ xbee, catalog, values, schedule, bindings, nowMs }, (status) => this.onReported(status));
+		const onReported = (status: Status): void => this.onReported(status);
+		this.reporter = new Reporter({ xbee, catalog, values, schedule, bindings, nowMs }, onReported);
 		const onBinding = (cluster: Cluster, added: boolean): void => this.onBinding(cluster, added);
 		this.zdo = new ZdoServer({ xbee, catalog, bindings, replier, reader: message, onRequest, onBinding });
 		const general = new GeneralCommands({
@@ -138,7 +139,8 @@ export class ZigbeeDevice {
 	/** A numeric attribute. NaN is its type's mark for "none". */
 	get(endpoint: number, clusterId: number, attributeId: number): number {
 		const attribute = this.find(endpoint, clusterId, attributeId);
-		if (!isNumeric(this.catalog.attributes[attribute].type)) throw new TypeError(`attribute ${attributeId} is not a number`);
+		if (!isNumeric(this.catalog.attributes[attribute].type))
+			throw new TypeError(`attribute ${attributeId} is not a number`);
 		return this.values.level(attribute);
 	}
 

@@ -67,9 +67,11 @@ export class GeneralCommands {
 		while (message.left && out.length + 3 <= xbee.packetBytes) {
 			const id = message.uint(2);
 			const attribute = catalog.attribute(cluster, id);
-			const fits = attribute >= 0 && (out.length === start || out.length + 4 + values.size(attribute) <= xbee.packetBytes);
+			const fits = attribute >= 0
+				&& (out.length === start || out.length + 4 + values.size(attribute) <= xbee.packetBytes);
+			const refusal = attribute < 0 ? ZclStatus.UnsupportedAttribute : ZclStatus.NoSpace;
 			if (fits) values.write(attribute, out.uint(id, 2).uint(ZclStatus.Ok, 1));
-			else if (!replier.broadcast) out.uint(id, 2).uint(attribute < 0 ? ZclStatus.UnsupportedAttribute : ZclStatus.NoSpace, 1);
+			else if (!replier.broadcast) out.uint(id, 2).uint(refusal, 1);
 		}
 		this.refusing = out.length === start;
 		return ZclStatus.Ok;
@@ -115,7 +117,8 @@ export class GeneralCommands {
 		if (!isNumeric(type)) return ZclStatus.Ok;
 		const { min, max = type === DataType.Boolean ? 1 : undefined } = definition;
 		const value = message.seek(start).number(type);
-		return (min === undefined || value >= min) && (max === undefined || value <= max) ? ZclStatus.Ok : ZclStatus.InvalidValue;
+		const allowed = (min === undefined || value >= min) && (max === undefined || value <= max);
+		return allowed ? ZclStatus.Ok : ZclStatus.InvalidValue;
 	}
 
 	private configure(cluster: Cluster): ZclStatus {
@@ -146,8 +149,9 @@ export class GeneralCommands {
 				status = this.judgeReportable(attribute);
 				if (!status && type !== catalog.attributes[attribute].type) status = ZclStatus.InvalidDataType;
 				if (!status && maxSeconds && minSeconds > maxSeconds) status = ZclStatus.InvalidValue;
-				// A change of "none" is the largest that there is: only the longest interval brings a report.
-				if (pass === Pass.Apply && !status) schedule.configure(attribute, minSeconds, maxSeconds, change === change ? change : Infinity);
+				// With a change of "none", or one too large to keep exactly, only the longest interval brings a report.
+				const kept = Math.abs(change) < 2 ** 53 ? change : Infinity;
+				if (pass === Pass.Apply && !status) schedule.configure(attribute, minSeconds, maxSeconds, kept);
 			}
 			else message.skip(2);
 			if (message.malformed || direction > Direction.Received) return false;

@@ -125,7 +125,8 @@ export class ZclClient {
 		const exchange = this.exchanges.take(target.node, done);
 		if (!exchange) return undefined;
 		const { fields } = exchange;
-		const code = target.manufacturerCode === undefined ? -1 : checked("manufacturerCode", target.manufacturerCode, 0, 0xffff);
+		const { manufacturerCode } = target;
+		const code = manufacturerCode === undefined ? -1 : checked("manufacturerCode", manufacturerCode, 0, 0xffff);
 		fields.sourceEndpoint = this.endpoint;
 		fields.profileId = this.profileId;
 		fields.destinationEndpoint = checked("endpoint", target.endpoint, 1, 0xff);
@@ -147,8 +148,9 @@ export class ZclClient {
 		if (!exchange?.isFrom(packet)) return;
 		const { fields, out } = exchange;
 		const control = out.bytes[0];
-		const fromTarget = fields.destinationEndpoint === Zcl.AllEndpoints || fields.destinationEndpoint === packet.sourceEndpoint;
-		if (!fromTarget || message.clusterId !== fields.clusterId || !((control ^ message.control) & Control.FromServer)) return;
+		const asked = fields.destinationEndpoint;
+		if (asked !== Zcl.AllEndpoints && asked !== packet.sourceEndpoint) return;
+		if (message.clusterId !== fields.clusterId || !((control ^ message.control) & Control.FromServer)) return;
 		this.onReply(exchange, (control & Control.ClusterSpecific) !== 0, out.bytes[control & Control.Manufacturer ? 4 : 2]);
 	}
 

@@ -73,7 +73,8 @@ export class ZclServer {
 		const { clusterSpecific, manufacturerCode } = message;
 		const unsupported = manufacturerCode < 0
 			? clusterSpecific ? ZclStatus.UnsupportedClusterCommand : ZclStatus.UnsupportedGeneralCommand
-			: clusterSpecific ? ZclStatus.UnsupportedManufacturerClusterCommand : ZclStatus.UnsupportedManufacturerGeneralCommand;
+			: clusterSpecific ? ZclStatus.UnsupportedManufacturerClusterCommand
+				: ZclStatus.UnsupportedManufacturerGeneralCommand;
 		if (manufacturerCode !== (cluster.definition.manufacturerCode ?? -1)) return unsupported;
 		if (!clusterSpecific) return general.serve(cluster);
 

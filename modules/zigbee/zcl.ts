@@ -71,7 +71,9 @@ export function statusOf(code: number): ZclStatus {
 }
 
 /** `manufacturerCode` is -1 where there is none. */
-export function writeHeader(out: Writer, control: number, manufacturerCode: number, sequence: number, command: number): Writer {
+export function writeHeader(
+	out: Writer, control: number, manufacturerCode: number, sequence: number, command: number,
+): Writer {
 	if (manufacturerCode < 0) out.seek(0).uint(control, 1);
 	else out.seek(0).uint(control | Control.Manufacturer, 1).uint(manufacturerCode, 2);
 	return out.uint(sequence, 1).uint(command, 1);

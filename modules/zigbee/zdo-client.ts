@@ -134,7 +134,7 @@ export class ZdoClient {
 	}
 
 	/** Tells a node to leave the network. Some go before they have answered. */
-	leave(node: Address, done?: ZdoDone, options?: { readonly rejoin?: boolean; readonly removeChildren?: boolean }): boolean {
+	leave(node: Address, done?: ZdoDone, options?: { rejoin?: boolean; removeChildren?: boolean }): boolean {
 		const exchange = this.begin(single(node), ZdoCluster.Leave, done);
 		const flags = (options?.rejoin ? LeaveFlag.Rejoin : 0) | (options?.removeChildren ? LeaveFlag.RemoveChildren : 0);
 		// An address of 0 means whoever gets the request.
@@ -179,7 +179,7 @@ export class ZdoClient {
 	}
 
 	/** For a request that names the node by its 16-bit address. */
-	private beginAbout(to: Address, cluster: ZdoCluster, done: Callback | undefined, onItem?: Callback): Exchange | undefined {
+	private beginAbout(to: Address, cluster: ZdoCluster, done?: Callback, onItem?: Callback): Exchange | undefined {
 		const exchange = this.begin(to, cluster, done, onItem);
 		if (!exchange) return undefined;
 		const address16 = isBroadcast(to) ? Zdo.Everyone : to.high || to.low ? exchange.to.address16 : Address16.Coordinator;

@@ -77,7 +77,8 @@ export class List {
 
 	/** Throws outside the list. */
 	at(index: number): number {
-		if (index !== index >>> 0 || index >= this.length) throw new RangeError(`there is no item ${index} among ${this.length}`);
+		if (index !== index >>> 0 || index >= this.length)
+			throw new RangeError(`there is no item ${index} among ${this.length}`);
 		const { bytes } = this.reader!;
 		const at = this.start + index * this.width;
 		return this.width === 1 ? bytes[at] : bytes[at] | bytes[at + 1] << 8;

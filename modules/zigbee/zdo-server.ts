@@ -81,11 +81,13 @@ export class ZdoServer {
 		replier.answer(packet);
 		const sequence = reader.uint(1);
 		if (!replier.broadcast && !this.parts.onRequest()) return;
-		if (clusterId >= ZdoCluster.SimpleDescriptor && clusterId <= ZdoCluster.MatchDescriptor) return this.onQuery(packet, sequence);
+		if (clusterId >= ZdoCluster.SimpleDescriptor && clusterId <= ZdoCluster.MatchDescriptor)
+			return this.onQuery(packet, sequence);
 		if (replier.broadcast) return;
 
 		const out = replier.out.seek(0).uint(sequence, 1);
-		if (clusterId === ZdoCluster.Bind || clusterId === ZdoCluster.Unbind) out.uint(this.bind(clusterId === ZdoCluster.Bind), 1);
+		const adds = clusterId === ZdoCluster.Bind;
+		if (adds || clusterId === ZdoCluster.Unbind) out.uint(this.bind(adds), 1);
 		else if (clusterId === ZdoCluster.Bindings) this.listBindings(out);
 		else out.uint(ZdoStatus.NotSupported, 1);
 		replier.send(0, 0, clusterId | ZdoCluster.Reply);
@@ -137,7 +139,8 @@ export class ZdoServer {
 		const start = out.length;
 		if (clusterId === ZdoCluster.SimpleDescriptor) {
 			const endpoint = catalog.endpoint(subject);
-			if (!endpoint) return refuse(query, replier, subject && subject !== 0xff ? ZdoStatus.NotActive : ZdoStatus.BadEndpoint);
+			if (!subject || subject === Zcl.AllEndpoints) return refuse(query, replier, ZdoStatus.BadEndpoint);
+			if (!endpoint) return refuse(query, replier, ZdoStatus.NotActive);
 			out.uint(subject, 1).uint(endpoint.profileId, 2).uint(endpoint.deviceId, 2).uint(0, 1);
 			writeClusters(out, endpoint.servers);
 			writeClusters(out, endpoint.clients);

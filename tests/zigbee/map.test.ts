@@ -58,6 +58,14 @@ test("a router that stops answering is marked, and the rest is still drawn", asy
 	expect(err).toContain("1 neighbour table could not be read");
 });
 
+test("Ctrl-C draws what has been found, and still puts AO back", async () => {
+	const base = demoNetwork();
+	const interrupt = () => (base.registers.get("AO") ? process.emit("SIGINT") : base.timeline.after(1000, interrupt));
+	interrupt();
+	expect((await xbee(base, "map")).out).toMatch(/Garage .* not asked/);
+	expect(base.registers.get("AO")).toBe(0);
+});
+
 test("every link of a mesh is in the picture once, and no two boxes overlap", async () => {
 	const network = new Network({ allInRange: false, seed: 3 });
 	const routers = [network.add({ role: "coordinator" })];

@@ -140,3 +140,10 @@ describe("retained memory", () => {
 		expect(() => outcome(new Uint8Array(size - 8))).toThrow(`${size} bytes`);
 	});
 });
+
+test("the largest threshold of a 64-bit attribute reads back as none", () => {
+	const attributes = [{ id: 0, type: DataType.Uint64, report: { minSeconds: 0, maxSeconds: 0 } }];
+	const { zcl } = deviceRig({ endpoints: [{ ...endpoints[0], servers: [{ id: METER, attributes }] }] });
+	zcl("00 01 06 00 0000 27 0000 0a00 feffffffffffffff");
+	expect(zcl("00 02 08 00 0000")).toEqual([squeeze("18 02 09 00 00 0000 27 0000 0a00 ffffffffffffffff")]);
+});

@@ -68,18 +68,20 @@ test("a broadcast match gathers every node's answer", () => {
 });
 
 test.each([false, true])("it pages through both tables, each entry once (every packet tripled: %s)", (tripled) => {
-	const { add, ask, farEnd, network, run, zdo } = clientRig();
-	const nodes = Array.from({ length: 12 }, () => add());
+	const { add, ask, farEnd, network, radio, run, zdo } = clientRig();
+	const near = [radio, add(), add(), add()];
 	const child = add({ role: "end-device" });
-	for (const { address } of nodes) {
-		farEnd.send(address, [1]);
+	const distant = Array.from({ length: 12 }, () => add());
+	for (const module of distant) {
+		network.unlink(farEnd.module, module);
+		farEnd.send(module.address, [1], { address16: module.address16 });
 		run(1500);
 	}
 	if (tripled) network.faults.start("lost-acks", { modules: [farEnd.module], rate: 1 });
 
 	const neighbours = [];
 	expect(ask((done) => zdo.neighbours(coordinator, (entry) => neighbours.push({ ...entry, address: formatAddress(entry) }), done))).toEqual([Status.Ok]);
-	expect(neighbours.map(({ address }) => address)).toEqual(network.modules.slice(1).map(({ address }) => address));
+	expect(neighbours.map(({ address }) => address)).toEqual([...near, child].map(({ address }) => address));
 	expect(neighbours.at(-1)).toMatchObject({ address16: child.address16, role: Role.EndDevice, relation: Relation.Child, depth: 1, linkQuality: 255 });
 
 	const routes = [];
@@ -172,6 +174,17 @@ test("slots are bounded, mistakes throw and take none, and close() ends what is 
 	run(1000);
 	xbee.close();
 	expect(ends.statuses()).toEqual([Status.Closed, Status.Closed]);
+});
+
+test("a callback that throws at a timeout goes to onError, and frees its slot", () => {
+	const { errors, run, scripted, zdo } = clientRig({ maxRequests: 1 });
+	const node = scripted(() => []);
+	zdo.activeEndpoints(node, () => {
+		throw new Error("the app's own");
+	});
+	run(10_000);
+	expect(errors).toMatchObject([{ status: Status.CallbackThrew }]);
+	expect(zdo.activeEndpoints(node, () => undefined)).toBe(true);
 });
 
 test("a sleeper stays awake for the reply, and no longer", () => {

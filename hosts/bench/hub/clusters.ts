@@ -27,7 +27,11 @@ interface KnownCluster {
 	readonly attributes: readonly KnownAttribute[];
 }
 
-const statusFlags: KnownAttribute = { id: 0x006f, type: DataType.Bitmap8, describe: (flags) => (flags ? "faulty" : undefined) };
+const statusFlags: KnownAttribute = {
+	id: 0x006f,
+	type: DataType.Bitmap8,
+	describe: (flags) => (flags ? "faulty" : undefined),
+};
 
 function measurement(name: string, type: DataType, change: number, describe: (value: number) => string): KnownCluster {
 	return { name, attributes: [{ id: 0, type, reporting: [30, 900, change], describe }] };

@@ -35,7 +35,7 @@ interface Device {
 	paired: boolean;
 	/** By endpoint and cluster. */
 	readonly names: Map<string, string>;
-	asking?: { readonly steps: Steps<string>; readonly request: Request; readonly sequence: number; readonly timer: Scheduled };
+	asking?: Readonly<{ steps: Steps<string>; request: Request; sequence: number; timer: Scheduled }>;
 }
 
 /** Hears each step of an interview, and each report, in words. */
@@ -57,7 +57,7 @@ export class Hub {
 		const { clusterId, data, profileId, source64: address, source16 } = packet;
 		const zdo = profileId === 0;
 		if (!zdo && profileId !== Zcl.HomeAutomation) return;
-		const device: Device = this.#devices.get(address) ?? { address, address16: source16, paired: false, names: new Map() };
+		const device: Device = this.#devices.get(address) ?? { address, address16: 0, paired: false, names: new Map() };
 		this.#devices.set(address, device);
 		device.address16 = source16;
 
@@ -114,7 +114,8 @@ export class Hub {
 		const endpoints = active.skip(3) ? readList(active, 1) : [];
 		const bound: string[] = [];
 		for (const endpoint of endpoints) {
-			const descriptor = yield { endpoint: 0, clusterId: ZdoCluster.SimpleDescriptor, fields: about().uint(endpoint, 1) };
+			const fields = about().uint(endpoint, 1);
+			const descriptor = yield { endpoint: 0, clusterId: ZdoCluster.SimpleDescriptor, fields };
 			for (const clusterId of descriptor.skip(10) ? readList(descriptor, 2) : []) {
 				const name = yield* this.#configure(device, endpoint, clusterId);
 				if (name) bound.push(name);

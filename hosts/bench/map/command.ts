@@ -24,7 +24,9 @@ export interface MapOptions extends ConnectionOptions {
 export function run(options: MapOptions): Promise<void> {
 	return Session.run(options, undefined, async (session) => {
 		const { svg } = options;
-		if (session.found.mode === "at") throw new Error(`${session.connection.name} has AT firmware, or AP=0: a map takes API mode`);
+		if (session.found.mode === "at") {
+			throw new Error(`${session.connection.name} has AT firmware, or AP=0: a map takes API mode`);
+		}
 		await session.requireNetwork();
 		if (svg !== undefined) writing(svg, () => closeSync(openSync(svg, "a")));
 		const map = await mapNetwork(session);
@@ -33,8 +35,9 @@ export function run(options: MapOptions): Promise<void> {
 		else drawText(map).forEach((line) => print(line));
 		if (svg !== undefined) writing(svg, () => writeFileSync(svg, drawSvg(map)));
 		const unread = map.nodes.filter(({ problem }) => problem).length;
-		remark(`${counted(map.nodes.length, "node")}${unread ? `; ${counted(unread, "neighbour table")} could not be read` : ""}.`);
-		if (!options.json) remark("A link's quality, 0 to 255, is given as the upper node hears the lower, and then the other way round.");
+		const trouble = unread ? `; ${counted(unread, "neighbour table")} could not be read` : "";
+		remark(`${counted(map.nodes.length, "node")}${trouble}.`);
+		if (!options.json) remark("Link quality, 0 to 255: as the upper node hears the lower / the other way round.");
 	});
 }
 

@@ -52,7 +52,8 @@ export async function survey(xbee: XBee, known: readonly MapNode[], signal?: Abo
 		// A router may know a neighbour by its 16-bit address alone.
 		if (UNKNOWN_ADDRESS.test(key)) return [...nodes.values()].find((node) => node.address16 === address16);
 		if (!nodes.has(key) && nodes.size < MAX_NODES) {
-			nodes.set(key, { address: key, address16, role: role === Role.Unknown ? "unknown" : nameOf(DEVICE_TYPES, role, "type") });
+			const name = role === Role.Unknown ? "unknown" : nameOf(DEVICE_TYPES, role, "type");
+			nodes.set(key, { address: key, address16, role: name });
 		}
 		return nodes.get(key);
 	}
@@ -68,7 +69,10 @@ export async function survey(xbee: XBee, known: readonly MapNode[], signal?: Abo
 	}
 
 	if (![...nodes.values()].some(({ address16 }) => address16 === "0000")) {
-		await request((done) => zdo.ieeeAddress(0, (status, address) => done(status, address && add(address, Role.Coordinator))));
+		await request((done) => zdo.ieeeAddress(0, (status, address) => {
+			if (address) add(address, Role.Coordinator);
+			done(status);
+		}));
 	}
 	// A Map's iterator reaches the entries that are added on the way.
 	for (const node of nodes.values()) {
@@ -78,12 +82,13 @@ export async function survey(xbee: XBee, known: readonly MapNode[], signal?: Abo
 		for (let tries = 0; tries < TRIES && status && status < ZdoStatus.Base && !signal?.aborted; tries++) {
 			status = await readTable(node, tries === 0);
 		}
-		if (status) node.problem = status < 0 ? "not asked" : status >= ZdoStatus.Base ? "does not list its neighbours" : statusName(status);
+		if (status < 0) node.problem = "not asked";
+		else if (status) node.problem = status >= ZdoStatus.Base ? "does not list its neighbours" : statusName(status);
 	}
 	return { local: formatAddress(xbee.address), nodes: [...nodes.values()], links: [...links.values()] };
 
 	/** A slot is free again only once the radio has given the status of the last request that had it. */
-	function request(start: (done: (status: number, result?: unknown) => void) => boolean): Promise<number> {
+	function request(start: (done: (status: number) => void) => boolean): Promise<number> {
 		return new Promise((resolve) => {
 			const attempt = (): void => void (start((status) => resolve(status)) || retry.set(100));
 			const retry = xbee.clock.alarm(attempt);

@@ -54,10 +54,11 @@ function place(roots: readonly Branch[]): Map<Branch, Point> {
 }
 
 function drawLegend(): string[] {
+	const heading = "Link quality, 0 to 255: as the left or upper node hears the other / the other way round";
 	const words = { good: `good, from ${GRADES.good}`, fair: `fair, from ${GRADES.fair}`, weak: "weak" };
 	const keys = [...(Object.keys(GRADES) as Grade[]).map((grade) => [grade, words[grade]]), ["good other", "another link"]];
 	return [
-		`<text x="${MARGIN}" y="${MARGIN + 4}">Link quality, 0 to 255: as the left or upper node hears the other / the other way round</text>`,
+		`<text x="${MARGIN}" y="${MARGIN + 4}">${heading}</text>`,
 		...keys.map(([style, text], i) => {
 			const [x, y] = [MARGIN + 160 * i, MARGIN + 24];
 			return `<path class="${style}" d="M${x} ${y}h32"/><text x="${x + 40}" y="${y + 4}">${text}</text>`;
@@ -79,10 +80,13 @@ export function drawSvg(survey: Survey): string {
 		const middle = (x + far.x) / 2;
 		// A link within a column leaves and arrives a little off the middle, clear of those that go on to the next.
 		const [top, bottom] = [near.y + 14, far.y - 14];
-		const [curve, label] = near.x === far.x
-			? [`M${x} ${top}C${x + bow} ${top} ${x + bow} ${bottom} ${x} ${bottom}`, { x: x + 0.75 * bow, y: (top + bottom) / 2 + 4 }]
-			: [`M${x} ${near.y}C${middle} ${near.y} ${middle} ${far.y} ${far.x} ${far.y}`,
-				other ? { x: middle, y: (near.y + far.y) / 2 + 4 } : { x: far.x - 30, y: far.y + (far.y > near.y ? 16 : -7) }];
+		const withinColumn = near.x === far.x;
+		const curve = withinColumn
+			? `M${x} ${top}C${x + bow} ${top} ${x + bow} ${bottom} ${x} ${bottom}`
+			: `M${x} ${near.y}C${middle} ${near.y} ${middle} ${far.y} ${far.x} ${far.y}`;
+		const label = other
+			? { x: withinColumn ? x + 0.75 * bow : middle, y: (near.y + far.y) / 2 + 4 }
+			: { x: far.x - 30, y: far.y + (far.y > near.y ? 16 : -7) };
 		if (!other || otherEdges.length <= MOST_LABELLED) {
 			figures.push(`<text class="figure" x="${label.x}" y="${label.y}">${describeEdge(edge)}</text>`);
 		}
@@ -93,7 +97,8 @@ export function drawSvg(survey: Survey): string {
 	function drawNode(branch: Branch): string {
 		const { node } = branch;
 		const { x, y } = points.get(branch)!;
-		const style = ["node", node.address16 === "0000" && "coordinator", !isRouting(node) && "end", node.problem && "silent"];
+		const kind = node.address16 === "0000" ? "coordinator" : !isRouting(node) && "end";
+		const style = ["node", kind, node.problem && "silent"];
 		const label = labelOf(node);
 		const name = label.length > LONGEST_NAME ? `${label.slice(0, LONGEST_NAME - 1)}…` : label;
 		const note = node.problem ?? [node.role, noteOf(node, survey)].filter(Boolean).join(", ");

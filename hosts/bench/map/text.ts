@@ -18,7 +18,8 @@ export function drawText(survey: Survey): string[] {
 		const isLast = (index: number): boolean => index === children.length - 1;
 		return [
 			[stem + labelOf(node), node.address, node.address16, node.role, ...link(edge), noteOf(node, survey)],
-			...children.flatMap((child, i) => rows(child, below + (isLast(i) ? "└─ " : "├─ "), below + (isLast(i) ? "   " : "│  "))),
+			...children.flatMap((child, i) =>
+				rows(child, below + (isLast(i) ? "└─ " : "├─ "), below + (isLast(i) ? "   " : "│  "))),
 		];
 	}
 	const others = otherEdges.map((edge) => [`${labelOf(edge.near.node)} - ${labelOf(edge.far.node)}`, ...link(edge)]);

@@ -85,7 +85,9 @@ export function arrange({ nodes, links }: Survey): Tree {
 	const branches = roots.flatMap(flatten);
 	const isNearer = (a: Branch, b: Branch): boolean => (a.hops - b.hops || branches.indexOf(a) - branches.indexOf(b)) < 0;
 	const otherEdges = branches.flatMap((near) =>
-		[...neighbours.get(near)!].filter((far) => isNearer(near, far) && far.edge?.near !== near).map((far) => edgeOf(near, far)),
+		[...neighbours.get(near)!]
+			.filter((far) => isNearer(near, far) && far.edge?.near !== near)
+			.map((far) => edgeOf(near, far)),
 	);
 	return { roots, branches, otherEdges };
 }
