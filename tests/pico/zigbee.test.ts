@@ -1,5 +1,11 @@
+import { readConfig } from "xbee/node/config";
 import { SECOND } from "xbee-virtual/timeline";
 import { HUB_SETTINGS } from "../../hosts/bench/hub/hub";
+import { allowedPins } from "../../hosts/pico/pins";
+import { Image } from "../../scripts/emulator/image";
+import { Site } from "../../scripts/emulator/site";
+import { build, link } from "../../scripts/mcconfig";
+import { nodeApp } from "../../scripts/node";
 import { startHerdsman, subscribe } from "../zigbee/herdsman";
 import { describeOnPico, expectSound, sitesFor } from "./rig";
 
@@ -57,5 +63,34 @@ describeOnPico("the release image with profile=zigbee", () => {
 		}
 		expect([hub.complaints, site.built.log.match(/.*warning.*/gi), loaded]).toEqual([[], null, 0]);
 		expectSound(site);
+	}, 600_000);
+
+	test("has room for every line, six sensors and both clients, which ask the hub the time", async () => {
+		const built = build({ target: "pico", name: "test-zigbee-largest", manifests: ["tests/pico/zigbee/manifest.json"] });
+		const site = new Site(new Image(built.image), { wiring: readConfig(built.config, { allowedPins }).pins });
+		const { board, farEnd, radio } = site;
+		farEnd.module.configure(HUB_SETTINGS);
+		const hub = await startHerdsman(farEnd, (condition, limitUs) => board.waitFor(condition, limitUs));
+		try {
+			site.start();
+			expect((await hub.pair(radio.address)).endpoints).toHaveLength(10);
+			board.press();
+			await hub.run(10);
+			expect(new Set(hub.reports.map(({ endpoint, cluster }) => `${endpoint} ${cluster}`)).size).toBe(1 + 18);
+		} finally {
+			await hub.stop();
+		}
+		expect(board.chip.log).toContain("the hub gave the time");
+		expect([hub.complaints, built.log.match(/.*warning.*/gi)]).toEqual([[], null]);
+		expectSound(site);
+	}, 600_000);
+
+	test("links for the ESP32, as each part does from its manifest alone", () => {
+		const parts = ["client", "server"].map((part) => ({ target: "esp32", name: `test-zigbee-${part}`, manifests: [`modules/zigbee/${part}.manifest.json`] }));
+		for (const options of [nodeApp("esp32", "test-zigbee-esp32", ["profile=zigbee"]), ...parts]) {
+			const { log } = link(options);
+			expect(log).toContain("xsl");
+			expect(log).not.toMatch(/warning|error/i);
+		}
 	}, 600_000);
 });
