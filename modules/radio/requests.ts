@@ -85,7 +85,8 @@ export class Request {
 	classify(): void {
 		const bytes = this.bytes;
 		const type = bytes[Framing.TypeOffset];
-		const at = (this.local = type <= FrameType.QueuedCommand) ? 5 : type === FrameType.RemoteCommand ? 16 : 0;
+		this.local = type <= FrameType.QueuedCommand;
+		const at = this.local ? 5 : type === FrameType.RemoteCommand ? 16 : 0;
 		this.command = at ? bytes[at] << 8 | bytes[at + 1] : -1;
 		this.replyType = this.local ? FrameType.CommandReply : at ? FrameType.RemoteReply
 			: type === FrameType.SourceRoute ? 0 : FrameType.TransmitStatus;
