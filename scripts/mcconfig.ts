@@ -68,10 +68,18 @@ function mcconfig(options: BuildOptions, extra: readonly string[]): string {
 	return run("mcconfig", [manifest, "-p", platform, "-o", output, ...extra, ...(options.settings ?? [])], options.verbose);
 }
 
+/** Of such a file mcconfig says only "invalid character". */
+function checkEncoding(manifest: string): void {
+	const [first, second] = existsSync(manifest) ? readFileSync(manifest) : [];
+	if (first >= 0xef || first === 0 || second === 0)
+		throw new BuildError(`${manifest} is UTF-16 or has a byte-order mark, which mcconfig can't read. Save it as plain UTF-8.`);
+}
+
 /** Writes the app's manifest, has mcconfig resolve it, and returns the config that the firmware would see. */
 function generate(options: BuildOptions, manifests: readonly string[]): Config {
 	const { output, tmp } = folders(options);
 	const include = manifests.map((path) => (path.startsWith("$(") ? path : resolve(PROJECT, path)));
+	include.forEach(checkEncoding);
 	mkdirSync(join(output, APP), { recursive: true });
 	// Written each time, so that make links again: it does not watch the manifests that this one includes.
 	writeFileSync(join(output, APP, "manifest.json"), JSON.stringify({ include, ...options.overrides }, null, "\t"));

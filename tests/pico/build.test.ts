@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { prepare } from "../../scripts/mcconfig";
 import { PROJECT } from "../../scripts/sdk";
 import { describeOnPico } from "./rig";
 
@@ -27,6 +28,13 @@ describeOnPico("the build", () => {
 	])("for the %s refuses %s, in one line", (target, setting, message) => {
 		const { status, stderr } = run("build.ts", [target, "--name", "test-refused", setting, ...target === "esp32" ? ["--check"] : []]);
 		expect([status, stderr.trimEnd().split("\n")]).toEqual([1, [expect.stringContaining(message)]]);
+	});
+
+	test.each([["\ufeff{}", "utf8"], ["\ufeff{}", "utf16le"], ["{}", "utf16le"]])("names the cause for %j in %s", (text, encoding) => {
+		const manifest = join(PROJECT, "build", "test-encoding.json");
+		mkdirSync(dirname(manifest), { recursive: true });
+		writeFileSync(manifest, text, encoding);
+		expect(() => prepare({ target: "pico", name: "test-refused", manifests: [manifest] })).toThrow("Save it as plain UTF-8");
 	});
 
 	test("for the ESP32 gets as far as linked bytecode, with no warning", () => {
