@@ -68,10 +68,6 @@ export class Faults {
 		timeline.at(startUs, () => timeline.after(durationUs, this.start(kind, options)));
 	}
 
-	isOn(kind: FaultKind): boolean {
-		return this.active.some((fault) => fault.kind === kind);
-	}
-
 	/** Throws the dice for one occasion. */
 	strikes(kind: FaultKind, module: VirtualXBee): boolean {
 		for (const fault of this.active) {

@@ -96,7 +96,7 @@ export type ModelParameters = { -readonly [Name in keyof typeof timing]: number 
 };
 
 /** The preamble and the MAC, network and APS headers around a payload. */
-export const PACKET_OVERHEAD_BYTES = 43;
+const PACKET_OVERHEAD_BYTES = 43;
 
 /** Time on the air of one packet. An APS acknowledgement has no payload; EE=1 adds 18 bytes. */
 export function airtimeUs(payloadBytes: number, airByteUs: number = timing.airByteUs): number {

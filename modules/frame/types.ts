@@ -58,7 +58,7 @@ export const enum Framing {
 	Delimiter = 0x7e,
 	Escape = 0x7d,
 	EscapeMask = 0x20,
-	Xon = 0x11,
+	/** XON is this without bit 1. */
 	Xoff = 0x13,
 	/** The delimiter and the length come before the type. */
 	TypeOffset = 3,

@@ -40,7 +40,7 @@ describe.each(BOARDS)("the node on the %s", (kind) => {
 		expect(readings().map(({ supplyMv }) => supplyMv)).toEqual(Array(7).fill(3300));
 	});
 
-	test("a factory coordinator drops it at each sleep, and no reading is lost (field case 15)", () => {
+	test("a factory coordinator drops it at each sleep, and no reading is lost (field fault)", () => {
 		const { radio, readings, run } = nodeRig({ kind, coordinator: {} });
 		run(HOUR + MINUTE);
 		expect(seqs(readings())).toEqual(upTo(13));

@@ -20,7 +20,7 @@ describe.each(PORTS)("requests on the %s port", (kind) => {
 			expect(farEnd.packets).toMatchObject([{ data: HELLO.slice(0, 2) }, { clusterId: 0x7e11, profileId: 0x104, sourceEndpoint: 1, destEndpoint: 2 }]);
 		});
 
-		test.each([[3, []], [3, ["cts"]], [7, []], [7, ["cts"]]])("255 bytes of 7E go whole, both ways, at BD=%i with %j (field case 20)", (BD, wires) => {
+		test.each([[3, []], [3, ["cts"]], [7, []], [7, ["cts"]]])("255 bytes of 7E go whole, both ways, at BD=%i with %j (field fault)", (BD, wires) => {
 			const { board, farEnd, outcomes, radio, start, until } = rig({ kind, wires, radio: { settings: { AP, BD } } });
 			const received = new Uint8Array(255);
 			const xbee = start({ serial: { ...board.serial, baud: BD === 3 ? 9600 : 115200 }, onPacket: (packet) => packet.copyTo(received) });
@@ -50,7 +50,7 @@ describe.each(PORTS)("requests on the %s port", (kind) => {
 		expect(sent.statuses().slice(-4)).toEqual([0, 0, 0, 0]);
 	});
 
-	test("a good frame behind a cut one arrives after a short quiet (field case 4)", () => {
+	test("a good frame behind a cut one arrives after a short quiet (field fault)", () => {
 		const { inject, run, start } = rig({ kind });
 		const onModemStatus = jest.fn();
 		const xbee = start({ onModemStatus });
@@ -60,7 +60,7 @@ describe.each(PORTS)("requests on the %s port", (kind) => {
 		expect(xbee.counters.truncatedFrames).toBe(1);
 	});
 
-	test("the app can send from a receive callback, and its view stays as it was (field case 11)", () => {
+	test("the app can send from a receive callback, and its view stays as it was (field fault)", () => {
 		const { farEnd, radio, start, until } = rig({ kind });
 		const after = new Uint8Array(3);
 		start({
@@ -75,7 +75,7 @@ describe.each(PORTS)("requests on the %s port", (kind) => {
 		expect([after, farEnd.packets[0].data]).toEqual([HELLO, bytes("AA BB CC DD")]);
 	});
 
-	test("a reset ends each pending request once, and work resumes with the settings checked (field case 12)", () => {
+	test("a reset ends each pending request once, and work resumes with the settings checked (field fault)", () => {
 		const { ask, outcomes, radio, run, start, until } = rig({ kind });
 		const onReady = jest.fn();
 		const xbee = start({ settings: { NI: "shed" }, onReady });
@@ -110,7 +110,7 @@ describe.each(PORTS)("requests on the %s port", (kind) => {
 	});
 });
 
-test("only the matching reply ends a request (field case 7)", () => {
+test("only the matching reply ends a request (field fault)", () => {
 	const { board, inject, outcomes, radio, run, start } = rig();
 	const xbee = start();
 	const frames = watchFrames(board);
@@ -124,7 +124,7 @@ test("only the matching reply ends a request (field case 7)", () => {
 	expect(xbee.counters).toMatchObject({ strayReplies: 2, unknownFrames: 1 });
 });
 
-test("frame IDs are never 0, and never one that is pending (field case 8)", () => {
+test("frame IDs are never 0, and never one that is pending (field fault)", () => {
 	const { ask, board, network, start } = rig();
 	const xbee = start();
 	const frames = watchFrames(board);
@@ -137,7 +137,7 @@ test("frame IDs are never 0, and never one that is pending (field case 8)", () =
 	expect(ids).not.toContain(held);
 });
 
-test("with statuses missing for days each request times out once, and a late status ends no other (field case 9)", () => {
+test("with statuses missing for days each request times out once, and a late status ends no other (field fault)", () => {
 	const { ask, board, inject, network, outcomes, run, start } = rig({ startTicks: 2 ** 31 - 3_600_000 });
 	const xbee = start();
 	const frames = watchFrames(board);
@@ -162,7 +162,7 @@ test("with statuses missing for days each request times out once, and a late sta
 	expect(sent).toHaveLength(300);
 });
 
-test.each([[5000, "25", coordinator], [30_000, "00", parseAddress("0013A20012345678")]])("an answer after %i ms is still awaited (field case 10)", (ms, status, to) => {
+test.each([[5000, "25", coordinator], [30_000, "00", parseAddress("0013A20012345678")]])("an answer after %i ms is still awaited (field fault)", (ms, status, to) => {
 	const { board, inject, outcomes, radio, run, start } = rig();
 	const xbee = start();
 	const frames = watchFrames(board);
@@ -175,7 +175,7 @@ test.each([[5000, "25", coordinator], [30_000, "00", parseAddress("0013A20012345
 	expect(sent.statuses()).toEqual([parseInt(status, 16)]);
 });
 
-test.each([false, true])("ND gives every node until NT ends, with a closing empty reply: %s (field case 17)", (discoveryEndsEmpty) => {
+test.each([false, true])("ND gives every node until NT ends, with a closing empty reply: %s (field fault)", (discoveryEndsEmpty) => {
 	const { ask, network, start } = rig({ parameters: { discoveryEndsEmpty } });
 	for (const NI of ["a", "b", "c"]) network.add({ role: "router", joined: true, settings: { NI, NO: 1 } });
 	const xbee = start({ settings: { NO: 1 } });
@@ -195,7 +195,7 @@ test("a broadcast command takes each reply", () => {
 	expect(onReply).toHaveBeenCalledTimes(2);
 });
 
-test("a caller's mistake throws at once and takes no slot (field case 19), and a full queue refuses", () => {
+test("a caller's mistake throws at once and takes no slot (field fault), and a full queue refuses", () => {
 	const { start } = rig();
 	const xbee = start({ maxRequests: 1 });
 	expect(() => xbee.send(coordinator, new Uint8Array(256))).toThrow("over the limit of 255");

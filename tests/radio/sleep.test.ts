@@ -9,7 +9,7 @@ describe.each(PORTS)("a sleeping radio on the %s port", (kind) => {
 		[1, SLEEP_WIRES], [1, ["sleepRequest", "onSleep"]], [1, ["sleepRequest", "cts"]], [1, ["sleepRequest"]],
 		[4, ["onSleep", "cts"]], [4, ["onSleep"]], [4, ["cts"]],
 		[5, SLEEP_WIRES], [5, ["sleepRequest"]], [5, ["onSleep"]],
-	])("SM=%i with %j: each frame goes once, and no byte while it sleeps (field case 16)", (SM, wires) => {
+	])("SM=%i with %j: each frame goes once, and no byte while it sleeps (field fault)", (SM, wires) => {
 		const settings = { SM, SP: 100, ST: 500 };
 		const { ask, farEnd, radio, run, start } = rig({ kind, wires, radio: sleeper(settings) });
 		const xbee = start({ settings });
@@ -56,7 +56,7 @@ test("Sleep_RQ stays low until the bytes of a request that was given up have lef
 	expect(radio.counters.bytesToSleepingRadio).toBe(0);
 });
 
-test("a radio that stops waking is reported as that, and is reset (field case 16)", () => {
+test("a radio that stops waking is reported as that, and is reset (field fault)", () => {
 	const { ask, errors, radio, start, until } = rig({ wires: [...SLEEP_WIRES, "reset"], radio: sleeper({ SM: 1 }) });
 	const xbee = start();
 	radio.powerOff();
@@ -66,7 +66,7 @@ test("a radio that stops waking is reported as that, and is reset (field case 16
 	expect([errors[0].status, radio.counters.bytesIn, xbee.counters.forcedResets]).toEqual([Status.NeverWoke, before, 1]);
 });
 
-test("a dropped child hears that it left, fails its send, and joins again (field case 15)", () => {
+test("a dropped child hears that it left, fails its send, and joins again (field fault)", () => {
 	const { ask, radio, run, start, until } = rig({ wires: SLEEP_WIRES, coordinator: {}, radio: sleeper({ SM: 1 }) });
 	const heard = [];
 	const xbee = start({ onLeft: () => heard.push("left"), onJoined: () => heard.push("joined") });
@@ -77,7 +77,7 @@ test("a dropped child hears that it left, fails its send, and joins again (field
 	expect(ask((done) => xbee.send(coordinator, HELLO, done)).status).toBe(Status.Ok);
 });
 
-describe("with no network (field case 14)", () => {
+describe("with no network (field fault)", () => {
 	test("the join ends at its deadline with the last AI, backs off with the radio asleep, and succeeds later", () => {
 		const { errors, network, open, radio, run, timeline, until } = rig({ wires: SLEEP_WIRES, coordinator: false, radio: sleeper({}) });
 		const xbee = open({ settings: { SM: 1 } });

@@ -5,14 +5,14 @@ const KEY = "5A6967426565416C6C69616E63653039";
 const factorySleeper = { role: "end-device", joined: false } as const;
 
 describe.each(PORTS)("start-up on the %s port", (kind) => {
-	test.each([1, 2])("finds AP=%i, and reads an address that holds 13 (field case 3)", (AP) => {
+	test.each([1, 2])("finds AP=%i, and reads an address that holds 13 (field fault)", (AP) => {
 		const { radio, start } = rig({ kind, radio: { settings: { AP } } });
 		const xbee = start();
 		expect([xbee.apiMode, formatAddress(xbee.address), xbee.firmwareVersion]).toEqual([AP, radio.address, radio.version]);
 		expect(radio.counters.flashWrites).toBe(0);
 	});
 
-	test("saves once, and later boots write no flash and stay joined (field case 13)", () => {
+	test("saves once, and later boots write no flash and stay joined (field fault)", () => {
 		const settings = { ID: "2234", SM: 1, NI: "shed", EE: 1, KY: KEY, AP: 2 };
 		const { board, radio, start } = rig({ kind, wires: ALL_WIRES, radio: factorySleeper, coordinator: { ID: "2234", EE: 1, KY: KEY, SP: 0xaf0 } });
 		for (let boot = 0; boot < 3; boot++) {
@@ -23,7 +23,7 @@ describe.each(PORTS)("start-up on the %s port", (kind) => {
 		expect(radio.counters).toMatchObject({ flashWrites: 1, joins: 1, leaves: 0, presses: 0, resets: 0, bytesToSleepingRadio: 0 });
 	});
 
-	test("names AT firmware, and leaves it out of command mode (field case 18)", () => {
+	test("names AT firmware, and leaves it out of command mode (field fault)", () => {
 		const { errors, open, radio, run, until } = rig({ kind, radio: { firmware: "at" } });
 		const xbee = open();
 		until(() => errors.length);
@@ -33,7 +33,7 @@ describe.each(PORTS)("start-up on the %s port", (kind) => {
 		expect(radio.transparent.commandMode.active).toBe(false);
 	});
 
-	test.each([4, 7, 1])("names another baud rate, BD=%i (field case 18)", (BD) => {
+	test.each([4, 7, 1])("names another baud rate, BD=%i (field fault)", (BD) => {
 		const { errors, open, until } = rig({ kind, wires: kind === "linux" ? [] : ["reset"], radio: { settings: { BD } } });
 		open();
 		until(() => errors.length);
@@ -65,7 +65,7 @@ describe.each(PORTS)("start-up on the %s port", (kind) => {
 	});
 });
 
-test("a radio that never wakes is reported as that (field case 16)", () => {
+test("a radio that never wakes is reported as that (field fault)", () => {
 	const { errors, open, radio, until } = rig({ wires: ALL_WIRES });
 	radio.powerOff();
 	open();

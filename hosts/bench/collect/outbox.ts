@@ -3,7 +3,7 @@ import { counted, reasonOf } from "../io/words";
 import type { ReadingLine } from "./line";
 
 /** About a week of 50 nodes at the default interval. */
-export const OUTBOX_READINGS = 100_000;
+const OUTBOX_READINGS = 100_000;
 const BATCH_READINGS = 100;
 const RETRY_MS = 1000;
 

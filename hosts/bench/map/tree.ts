@@ -31,7 +31,7 @@ export interface Tree {
 }
 
 /** A link is as good as its worse direction. */
-export function qualityOf({ heardByNear, heardByFar }: Edge): number {
+function qualityOf({ heardByNear, heardByFar }: Edge): number {
 	return Math.min(heardByNear ?? Infinity, heardByFar ?? Infinity);
 }
 
