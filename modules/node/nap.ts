@@ -31,7 +31,8 @@ export class Napper {
 		if (this.reset >= 0) host.keep(this.reset, 1);
 		if (this.commission >= 0) host.keep(this.commission, 1);
 		// The other level, so that a stuck button does not keep it awake.
-		if (this.button >= 0) host.wakeOn(this.button, (kept[Kept.Button] = buttonLevel) ? 0 : 1);
+		if (this.button >= 0) host.wakeOn(this.button, buttonLevel ? 0 : 1);
+		kept[Kept.Button] = buttonLevel;
 		if (this.watch >= 0 && nowMs >= kept[Kept.WatchDueMs]) host.wakeOn(this.watch, kept[Kept.Watched] ? 0 : 1);
 		if (onRadio) host.wakeOn(this.onSleep, 1);
 		host.sleep(ms);

@@ -4,7 +4,6 @@ import type { Host, PinName } from "xbee/node/host";
 import type { PinOptions } from "xbee/pins/io";
 import { SleepMode } from "xbee/pins/sleep";
 import type { XBeeOptions } from "xbee/radio/options";
-import type { Lines } from "xbee/sample/lines";
 
 const enum Cyclic {
 	/** In tens of milliseconds, as SP is. */
@@ -18,8 +17,11 @@ const enum Cyclic {
 	HostWakeMs = 500,
 }
 
-/** Off, so that an earlier config leaves nothing driven. P0 would otherwise give the RSSI as PWM. */
-const spareLines: Lines = Object.freeze({ D1: "off", D2: "off", D3: "off", D4: "off", P0: "off", P1: "off", P2: "off" });
+/**
+ * The node works without any of these. Spare lines are off, so that an earlier config leaves nothing driven, and P0 gives
+ * no RSSI. V+ at its highest puts the supply in every sample.
+ */
+const preferences: Settings = Object.freeze({ "D1": 0, "D2": 0, "D3": 0, "D4": 0, "P0": 0, "P1": 0, "P2": 0, "V+": 0xffff });
 
 /** The longest period that divides the interval, where there is one. */
 function cyclicSleep(intervalSeconds: number, SM: SleepMode): Settings {
@@ -54,11 +56,10 @@ export function radioOptions(config: NodeConfig, host: Host, profileSettings: Se
 		button: wire("button"),
 		led: wire("led"),
 		ledAlways: config.mode === "always-on",
-		lines: { ...spareLines, ...config.lines },
-		// V+ at its highest puts the supply in every sample.
-		settings: { "V+": 0xffff, ...sleepSettings(config), ...profileSettings, ...config.radio },
+		lines: config.lines,
+		settings: { ...sleepSettings(config), ...profileSettings, ...config.radio },
 		// A sleeper hears its acknowledgement only by polling, and the factory's 100 ms would double its time awake.
-		preferences: config.mode === "always-on" ? {} : { PO: 1 },
+		preferences: config.mode === "always-on" ? preferences : { ...preferences, PO: 1 },
 		minSaveMillivolts: config.lowSupplyMillivolts,
 		retry: false,
 	};

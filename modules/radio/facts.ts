@@ -9,7 +9,7 @@ export const enum Fact {
 	/** A hash of this layout's version and of the declared settings. With any other, the rest means nothing. */
 	Fingerprint,
 	Started,
-	/** Whether the radio has settings that its flash lacks. */
+	/** How many writes the radio has taken that its flash lacks. */
 	Unsaved,
 	/** Of start-up or joining, in a row. */
 	Failures,
@@ -20,10 +20,13 @@ export const enum Fact {
 	Count,
 }
 
+export const enum Fingerprint {
+	/** The bit that says that the radio is as it was left. */
+	Warm = 1,
+}
+
 export const enum Facts {
 	Version = 1,
-	/** The bit of the fingerprint that says that the radio is as it was left. */
-	Warm = 1,
 	/** The AI of a radio that is still looking, or has not been asked. */
 	Scanning = 0xff,
 }

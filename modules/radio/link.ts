@@ -36,7 +36,8 @@ const enum Piece {
 /** A view from the start of `buffer` for each size of piece. The ports move only whole views, and making one allocates. */
 function pieceViews(buffer: ArrayBuffer): Uint8Array[] {
 	const views = new Array<Uint8Array>(Piece.Block + (Parser.MaxChunk >> Piece.Shift)).fill(undefined!);
-	for (let i = 1; i < views.length; i++) views[i] = new Uint8Array(buffer, 0, i < Piece.Block ? i : i - Piece.Blocks << Piece.Shift);
+	for (let i = 1; i < views.length; i++)
+		views[i] = new Uint8Array(buffer, 0, i < Piece.Block ? i : i - Piece.Blocks << Piece.Shift);
 	return views;
 }
 
@@ -124,7 +125,8 @@ export class Link {
 		const out = this.out, headStart = this.headStart, escaped = this.parser.escaped;
 		out.set(frame);
 		let size = seal(out, this.outWords, end, escaped);
-		if (headStart.expected || headStart.owed) size = headStart.adjust(size, answered && !filler && !escaped && !this.latencyMs);
+		if (headStart.expected || headStart.owed)
+			size = headStart.adjust(size, answered && !filler && !escaped && !this.latencyMs);
 		if (filler) out.copyWithin(filler, 0, size).fill(Line.Filler, 0, filler);
 		this.unsent = filler + size;
 		this.window = !this.hasCts ? Window.Port : answered ? Window.Answered : Window.Cts;

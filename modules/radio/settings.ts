@@ -39,6 +39,8 @@ export class Reconciler {
 	readonly fingerprint: number;
 	/** Of the last pass: how many registers differed. */
 	differences = 0;
+	/** Of a pass that does not write: how many preferences differed. They are not among `differences`. */
+	unmet = 0;
 	/** The register in hand. */
 	name = "";
 	private step = Step.Reading;
@@ -71,7 +73,7 @@ export class Reconciler {
 	/** Starts a pass. Without `writes` it only counts the differences. */
 	start(writes: boolean): void {
 		this.writes = writes;
-		this.index = this.keyIndex = this.differences = 0;
+		this.index = this.keyIndex = this.differences = this.unmet = 0;
 		this.read();
 	}
 
@@ -83,9 +85,12 @@ export class Reconciler {
 			if (this.step === Step.Writing) this.differences--;
 		}
 		else if (this.step === Step.WritingKeys) return this.write();
-		else if (this.step === Step.Reading && !this.equals(reply) && (this.writes || this.isRequired(name))) {
-			this.differences++;
-			this.channel.onDifference?.(name, reply);
+		else if (this.step === Step.Reading && !this.equals(reply)) {
+			if (this.writes || this.isRequired(name)) {
+				this.differences++;
+				this.channel.onDifference?.(name, reply);
+			}
+			else this.unmet++;
 			if (this.writes) return this.write();
 		}
 		this.index++;

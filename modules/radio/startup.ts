@@ -43,6 +43,8 @@ export class Startup implements SettingsChannel {
 	private step = Step.Idle;
 	private verifying = false;
 	private writing = false;
+	/** Writes that the radio refused in the last pass that wrote. */
+	private refusals = 0;
 	private index = 0;
 	private setbacks = 0;
 	private readonly parts: StartupParts;
@@ -112,6 +114,8 @@ export class Startup implements SettingsChannel {
 		}
 		if (status) return this.setBack(status);
 		if (this.reconciler.differences) return this.verifying ? this.finish(Status.SettingRefused) : this.again(true);
+		// A preference that the radio takes and does not keep would otherwise be saved at every start-up.
+		if (this.verifying && facts[Fact.Unsaved] + this.refusals <= this.reconciler.unmet) facts[Fact.Unsaved] = 0;
 		if (!facts[Fact.Unsaved]) return this.finish(Status.Ok);
 		this.step = Step.MeasuringSupply;
 		this.errand.ask("%V");
@@ -122,6 +126,7 @@ export class Startup implements SettingsChannel {
 		this.errand.cancel();
 		this.step = Step.Probing;
 		this.verifying = verifying;
+		if (!verifying) this.refusals = 0;
 		if (this.thorough) {
 			pins.mode = SleepMode.Unknown;
 			pins.stayMs = Limits.AssumedStayMs;
@@ -150,7 +155,8 @@ export class Startup implements SettingsChannel {
 		const { counters, facts } = this.parts;
 		if (this.step === Step.Reconciling) {
 			// A write whose reply was lost may have been taken.
-			if (this.writing && (!status || status >= Status.Timeout)) facts[Fact.Unsaved] = 1;
+			if (this.writing && (!status || status >= Status.Timeout)) facts[Fact.Unsaved]++;
+			else if (this.writing) this.refusals++;
 			return this.reconciler.onReply(status, reply);
 		}
 		if (status >= Status.Timeout) return this.setBack(status);

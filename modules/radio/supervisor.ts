@@ -13,7 +13,7 @@ import { Commissioning, type CommissioningOwner } from "xbee/radio/commissioning
 import { Counters } from "xbee/radio/counters";
 import { declaredSettings } from "xbee/radio/declared";
 import { Event, Events } from "xbee/radio/events";
-import { Fact, Facts } from "xbee/radio/facts";
+import { Fact, Facts, Fingerprint } from "xbee/radio/facts";
 import { Link } from "xbee/radio/link";
 import type { XBeeEvents, XBeeOptions } from "xbee/radio/options";
 import { explainFailure, explainIndication } from "xbee/radio/reasons";
@@ -174,11 +174,11 @@ export class Supervisor implements FrameSink, RequestsOwner, CommissioningOwner 
 		this.association = new Association(requests, clock, facts, options.joinTimeoutMs ?? 20_000, (joined) => this.onAttempt(joined));
 		const commissioning = this.commissioning = new Commissioning(this, this, options);
 
-		const fingerprint = mix(startup.reconciler.fingerprint, Facts.Version) | Facts.Warm;
+		const fingerprint = mix(startup.reconciler.fingerprint, Facts.Version) | Fingerprint.Warm;
 		const warm = (facts[Fact.Fingerprint] | 0) === fingerprint;
 		if (!warm) {
 			// Settings that were written just before a reset of the MCU read as right, but still have to be saved.
-			const unsaved = (facts[Fact.Fingerprint] | Facts.Warm) === fingerprint ? facts[Fact.Unsaved] : 0;
+			const unsaved = (facts[Fact.Fingerprint] | Fingerprint.Warm) === fingerprint ? facts[Fact.Unsaved] : 0;
 			facts.fill(0, 0, Fact.LastFrameId);
 			facts[Fact.Unsaved] = unsaved;
 			facts[Fact.Fingerprint] = fingerprint;

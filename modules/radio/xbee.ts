@@ -7,7 +7,7 @@ import { Framing } from "xbee/frame/types";
 import { writeCommand, writeSourceRoute, writeTransmit } from "xbee/frame/writer";
 import type { Counters } from "xbee/radio/counters";
 import { LocalTimeout } from "xbee/radio/errand";
-import { Fact, Facts, deliveryTimeoutMs } from "xbee/radio/facts";
+import { Fact, Fingerprint, deliveryTimeoutMs } from "xbee/radio/facts";
 import type { CommandOptions, Done, SampleDone, SendOptions, XBeeEvents, XBeeOptions } from "xbee/radio/options";
 import { type Callback, Phase, type Request, type View } from "xbee/radio/requests";
 import { Supervisor } from "xbee/radio/supervisor";
@@ -40,7 +40,7 @@ export class XBee {
 
 	/** Makes the next driver that gets this memory start from cold. */
 	static forget(retained: Uint32Array): void {
-		retained[Fact.Fingerprint] &= ~Facts.Warm;
+		retained[Fact.Fingerprint] &= ~Fingerprint.Warm;
 	}
 
 	readonly counters: Readonly<Counters>;

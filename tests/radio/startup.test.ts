@@ -89,6 +89,18 @@ test("a preference that the radio lacks or refuses is passed over", () => {
 	expect(radio.counters.flashWrites).toBe(0);
 });
 
+test("a preference that the radio takes but does not keep wears no flash, and hides no other change", () => {
+	const { radio, start, until } = rig({ radio: { variant: "S2-PRO" } });
+	const write = radio.registers.write.bind(radio.registers);
+	radio.registers.write = (name, value) => name === "PO" || write(name, value);
+	const xbee = start({ settings: { NI: "shed" }, preferences: { PO: 1, PL: 2 } });
+	for (let i = 0; i < 3; i++) {
+		xbee.restart();
+		until(() => xbee.state === RadioState.Ready);
+	}
+	expect([radio.registers.saved.NI, radio.counters.flashWrites]).toEqual(["shed", 1]);
+});
+
 test("a changed key is written, though it cannot be read", () => {
 	const { board, radio, run, open } = rig();
 	for (const KY of [KEY, KEY, "1"]) {
