@@ -4,7 +4,7 @@ import { INTERVAL_SECONDS, describeOnPico, expectSound, sequence, sitesFor, upTo
 
 const HOUR = 3600 * SECOND;
 /** 4 KB over the size in docs/performance.md, with the toolchain named there. */
-const FLASH_CEILING_BYTES = 401_000;
+const FLASH_CEILING_BYTES = 397_056 + 4096;
 const IDENTIFICATION_CLUSTER = 0x95;
 
 describeOnPico("the release image with the default config", () => {
