@@ -72,7 +72,7 @@ function mcconfig(options: BuildOptions, extra: readonly string[]): string {
 function checkEncoding(manifest: string): void {
 	const [first, second] = existsSync(manifest) ? readFileSync(manifest) : [];
 	if (first >= 0xef || first === 0 || second === 0)
-		throw new BuildError(`${manifest} is UTF-16 or has a byte-order mark, which mcconfig can't read. Save it as plain UTF-8.`);
+		throw new BuildError(`mcconfig can't read ${manifest}: UTF-16, or a byte-order mark. Save it as plain UTF-8.`);
 }
 
 /** Writes the app's manifest, has mcconfig resolve it, and returns the config that the firmware would see. */
@@ -110,7 +110,8 @@ export function link(options: BuildOptions): Build {
 	const image = join(prepared.tmp, "mc.xs.c");
 	// The makefile insists on ESP-IDF, although this one target does not use it.
 	const withoutIdf = [`IDF_PATH=${prepared.tmp}`, "IDF_VERSION=none", "SDKCONFIG_H="];
-	return { ...prepared, image, log: run("make", ["-f", join(prepared.tmp, "makefile"), ...withoutIdf, image], options.verbose) };
+	const log = run("make", ["-f", join(prepared.tmp, "makefile"), ...withoutIdf, image], options.verbose);
+	return { ...prepared, image, log };
 }
 
 function copyFolder(from: string, to: string): void {

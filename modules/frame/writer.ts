@@ -86,7 +86,8 @@ export function writeTransmit(out: Uint8Array, frameId: number, to: Address, dat
 	if (!(data instanceof Uint8Array)) throw new TypeError("the payload has to be a Uint8Array");
 	const held = data.length;
 	const length = fields?.length ?? held;
-	if (length > Framing.MaxPayload) throw new RangeError(`a payload of ${length} bytes is over the limit of ${Framing.MaxPayload}`);
+	if (length > Framing.MaxPayload)
+		throw new RangeError(`a payload of ${length} bytes is over the limit of ${Framing.MaxPayload}`);
 	if (length !== length >>> 0 || length > held) throw new RangeError(`length is ${length}; the data has ${held} bytes`);
 
 	const clusterId = fields?.clusterId;
@@ -110,7 +111,8 @@ export function writeTransmit(out: Uint8Array, frameId: number, to: Address, dat
 
 /** `hops` has the order of a route record: the far node's neighbour first. */
 export function writeSourceRoute(out: Uint8Array, to: Address, hops: ArrayLike<number>, count: number): number {
-	if (!(count >= 0 && count <= 10 && count <= hops.length)) throw new RangeError(`a source route takes 0 to 10 hops, not ${count}`);
+	if (!(count >= 0 && count <= 10 && count <= hops.length))
+		throw new RangeError(`a source route takes 0 to 10 hops, not ${count}`);
 	let at = writeNumber(out, writeAddressed(out, FrameType.SourceRoute, 0, to), count, 2);
 	for (let i = 0; i < count; i++) at = writeField(out, at, "a hop", hops[i], 2);
 	return at;

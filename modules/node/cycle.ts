@@ -92,7 +92,8 @@ export class Cycle implements ProfileContext {
 		this.sleeps = mode !== "always-on";
 		this.wakeable = !this.radioTimed || pins.sleepRequest !== undefined;
 		const now = this.budgetFromMs = memory.nowMs();
-		if (!resumed) kept[Kept.ReadingDueMs] = Math.min(kept[Kept.ReadingDueMs], now + Math.min(this.intervalMs, Timing.AfterResetMs));
+		if (!resumed)
+			kept[Kept.ReadingDueMs] = Math.min(kept[Kept.ReadingDueMs], now + Math.min(this.intervalMs, Timing.AfterResetMs));
 
 		this.alarm = xbee.clock.alarm(() => this.step());
 		this.napper = new Napper(host, pins, kept);
@@ -160,7 +161,8 @@ export class Cycle implements ProfileContext {
 
 	private readingIsDue(now: number): boolean {
 		const kept = this.memory.kept, intervalMs = this.intervalMs;
-		if (now >= this.readingDueMs() || (this.radioTimed && this.xbee.awake && now >= kept[Kept.ReadingDueMs] - intervalMs / 4)) {
+		if (now >= this.readingDueMs()
+			|| (this.radioTimed && this.xbee.awake && now >= kept[Kept.ReadingDueMs] - intervalMs / 4)) {
 			// Readings keep to their grid, unless the radio sets the pace or one has been missed.
 			const next = kept[Kept.ReadingDueMs] + intervalMs;
 			kept[Kept.ReadingDueMs] = this.radioTimed || next <= now ? now + intervalMs : next;

@@ -5,8 +5,15 @@ import { chunks, packets } from "./traffic";
 const FRAMES = 5000;
 const ROUNDS = 15;
 
+interface XBeeApiFrame {
+	remote64: string;
+	remote16: string;
+	receiveOptions: number;
+	data: Buffer;
+}
+
 interface XBeeApi {
-	on(event: "frame_object", listener: (frame: { remote64: string; remote16: string; receiveOptions: number; data: Buffer }) => void): void;
+	on(event: "frame_object", listener: (frame: XBeeApiFrame) => void): void;
 	parseRaw(chunk: Buffer): void;
 }
 
@@ -57,5 +64,6 @@ export function desktopFigures(): Record<string, number> {
 			throw new Error(`the parsers disagree on the frames: their sums are ${sums.join(" and ")}`);
 	}
 	const [ours, theirs] = bestMs.map((ms) => Math.round(FRAMES * 1000 / ms));
-	return { nodeSpeedupOverXbeeApi: Number((ours / theirs).toFixed(1)), nodeFramesPerSecond: ours, xbeeApiFramesPerSecond: theirs };
+	const nodeSpeedupOverXbeeApi = Number((ours / theirs).toFixed(1));
+	return { nodeSpeedupOverXbeeApi, nodeFramesPerSecond: ours, xbeeApiFramesPerSecond: theirs };
 }

@@ -21,7 +21,8 @@ function frame(content: readonly number[], mode: ApiMode): number[] {
 /** `count` 0x90 frames, back to back, each with random payload. The same on every run. */
 export function packets(count: number, mode: ApiMode): number[] {
 	const random = new Random(1);
-	return Array.from({ length: count }, () => frame([0x90, ...SOURCE, 0x01, ...randomBytes(PAYLOAD_BYTES, random)], mode)).flat();
+	const packet = (): number[] => frame([0x90, ...SOURCE, 0x01, ...randomBytes(PAYLOAD_BYTES, random)], mode);
+	return Array.from({ length: count }, packet).flat();
 }
 
 export function chunks(bytes: readonly number[]): Buffer[] {

@@ -93,7 +93,10 @@ export class Sprinter {
 				return this.loadMany(imm8, r[high]) && (imm8 >> high & 1 ? 1 : this.move(high, end)) + countBits(imm8);
 			}
 			case 0x1a:
-			case 0x1b: return (op >> 9 & 7) === 7 ? DECLINED : this.passes(op >> 8 & 15) ? this.jump(pc + 4 + (op << 24 >> 23)) : 1;
+			case 0x1b:
+				if ((op >> 9 & 7) === 7)
+					return DECLINED;
+				return this.passes(op >> 8 & 15) ? this.jump(pc + 4 + (op << 24 >> 23)) : 1;
 			case 0x1c: return this.jump(pc + 4 + (op << 21 >> 20));
 			case 0x1e: return this.call(op, this.memories[pc >> 28].getUint16(pc + 2 & OFFSET, true), pc);
 			default: return DECLINED;

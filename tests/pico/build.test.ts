@@ -26,11 +26,14 @@ describeOnPico("the build", () => {
 		["pico", "device=/dev/ttyUSB0", "device is for the simulator"],
 		["esp32", "pins.sleepRequest=6", 'pins.sleepRequest takes 25, 26, 27, 32, 33, not "6"'],
 	])("for the %s refuses %s, in one line", (target, setting, message) => {
-		const { status, stderr } = run("build.ts", [target, "--name", "test-refused", setting, ...target === "esp32" ? ["--check"] : []]);
+		const check = target === "esp32" ? ["--check"] : [];
+		const { status, stderr } = run("build.ts", [target, "--name", "test-refused", setting, ...check]);
 		expect([status, stderr.trimEnd().split("\n")]).toEqual([1, [expect.stringContaining(message)]]);
 	});
 
-	test.each([["\ufeff{}", "utf8"], ["\ufeff{}", "utf16le"], ["{}", "utf16le"]])("names the cause for %j in %s", (text, encoding) => {
+	test.each([
+		["\ufeff{}", "utf8"], ["\ufeff{}", "utf16le"], ["{}", "utf16le"],
+	])("names the cause for %j in %s", (text, encoding) => {
 		const manifest = join(PROJECT, "build", "test-encoding.json");
 		mkdirSync(dirname(manifest), { recursive: true });
 		writeFileSync(manifest, text, encoding);

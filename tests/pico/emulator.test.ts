@@ -12,7 +12,8 @@ describeOnPico("the emulator", () => {
 			site.board.runFor((INTERVAL_SECONDS + 20) * SECOND);
 			const { core, sram } = chip.rp2040;
 			const memory = createHash("sha1").update(sram).digest("hex");
-			return { readings: site.readings.length, cycles: chip.cycles, registers: [...core.registers], flags: core.APSR, memory };
+			const registers = [...core.registers, core.APSR];
+			return { readings: site.readings.length, cycles: chip.cycles, registers, memory };
 		});
 		expect(fast).toEqual(plain);
 		expect(fast.readings).toBe(2);
