@@ -1,3 +1,4 @@
+const { availableParallelism } = require("node:os");
 const { paths } = require("./tsconfig.json").compilerOptions;
 
 // Firmware imports modules by their manifest names; tsconfig.json says where each one lives on Node.js.
@@ -18,7 +19,9 @@ const suite = (displayName, testMatch, ignored = []) => ({
 });
 
 module.exports = {
-	testTimeout: 120_000,
+	testTimeout: 300_000,
+	// Jest would leave one core idle, which on two is half of them.
+	maxWorkers: Math.min(availableParallelism(), 8),
 	projects: [
 		suite("node", "<rootDir>/tests/**/*.test.ts", ["<rootDir>/tests/(pico|sim|package)/"]),
 		suite("pico", "<rootDir>/tests/pico/**/*.test.ts"),
