@@ -227,9 +227,10 @@ export class Chip {
 		const before: RP2040 | undefined = this.rp2040;
 		const { rp2040, clock } = new Simulator();
 		if (before) {
-			this.bootNs += this.clock.nanos;
-			rp2040.sram.set(before.sram);
 			before.gpio.forEach((_, pin) => this.onOutput?.(pin, undefined));
+			rp2040.sram.set(before.sram);
+			// Last, since `nowUs` is wrong from here until the new clock is in place.
+			this.bootNs += this.clock.nanos;
 		} else {
 			rp2040.sram.forEach((_, at, sram) => sram[at] = Math.imul(at, 0x9e3779b1) >>> 24);
 		}

@@ -130,7 +130,9 @@ describeOnPico("the release image with the default config", () => {
 		const end = network.faults.start("outage");
 		board.runFor(3.5 * INTERVAL_SECONDS * SECOND);
 		board.chip.hang();
+		const hungUs = network.timeline.nowUs;
 		site.until("the watchdog", () => board.chip.resets, 9);
+		expect(network.timeline.nowUs - hungUs).toBeLessThan(9 * SECOND);
 		end();
 		site.awaitReadings(5, 3600);
 
