@@ -9,6 +9,7 @@ const enum Report {
 	FixedBytes = 13,
 	MaxBytes = 84,
 	AgeBytes = 3,
+	CheckBytes = 2,
 	MaxAge = 0xffffff,
 }
 
@@ -17,6 +18,13 @@ const enum Flag {
 	More = 0x02,
 	Dropped = 0x04,
 	FullScale1250 = 0x08,
+}
+
+/** Two faults on the serial line can cancel in the radio's own checksum, which takes no account of position. */
+function fletcher16(bytes: Uint8Array, end: number): number {
+	let sum = 0, sumOfSums = 0, i = 0;
+	while (i < end) sumOfSums += sum += bytes[i++];
+	return sumOfSums % 255 << 8 | sum % 255;
 }
 
 /** Sends the backlog in batches that each fit one RF packet, since one lost fragment would lose a longer one. */
@@ -37,7 +45,7 @@ class Reporter implements Uplink {
 		const { backlog, config, xbee } = this.context;
 		const bytes = this.bytes, out = this.out, layout = backlog.layout, next = backlog.next, view = backlog.view;
 		const nowSeconds = this.context.nowMs() / 1000 >>> 0;
-		const last = xbee.packetBytes - (Report.AgeBytes + layout.bytes - Reading.Supply);
+		const last = xbee.packetBytes - (Report.CheckBytes + Report.AgeBytes + layout.bytes - Reading.Supply);
 		let at = this.writeHeader();
 		let seq = backlog.first;
 		do {
@@ -51,7 +59,8 @@ class Reporter implements Uplink {
 		if (seq < next) bytes[1] |= Flag.More;
 		if (view.getUint16(backlog.offsetOf(next - 1) + Reading.Supply) < config.lowSupplyMillivolts) bytes[1] |= Flag.SupplyLow;
 		this.nextSeq = seq;
-		this.options.length = at;
+		out.setUint16(at, fletcher16(bytes, at));
+		this.options.length = at + Report.CheckBytes;
 		if (!xbee.send(config.destination, bytes, this.done, this.options)) this.done(Status.Busy);
 	}
 

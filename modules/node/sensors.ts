@@ -16,7 +16,7 @@ export interface SensorValue {
 }
 
 const enum Limits {
-	/** With more, one reading would not fit an encrypted packet. */
+	/** With this many and every line, one reading about fills an encrypted packet. */
 	Values = 6,
 }
 

@@ -240,5 +240,5 @@ test("with encryption a batch fits 66 bytes", () => {
 	run(4 * MINUTE);
 	end();
 	run(10 * MINUTE);
-	expect(Math.max(...reports.map(({ bytes }) => bytes))).toBe(62);
+	expect(Math.max(...reports.map(({ bytes }) => bytes))).toBe(64);
 });

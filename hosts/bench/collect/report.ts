@@ -12,6 +12,7 @@ const FLAG_FULL_SCALE_1250 = 0x08;
 const NO_SAMPLE = 0xffff;
 const WATCH_BIT = 15;
 const ADC_MAX = 1023;
+const CHECK_BYTES = 2;
 
 /** An age of this many seconds means "at least this old". */
 export const MAX_AGE_SECONDS = 0xffffff;
@@ -53,12 +54,18 @@ export function isReport(bytes: Uint8Array): boolean {
 /** Throws a `ReportError` that names the cause, unless `bytes` is one whole report of a known version. */
 export function decodeReport(bytes: Uint8Array): Report {
 	if (!isReport(bytes)) throw new ReportError("not a report: its first byte is not B0 to BF");
-	const input = new Cursor(bytes);
-	const version = input.unsigned(1, "version") & 0x0f;
+	const version = bytes[0] & 0x0f;
 	if (version !== VERSION) {
 		throw new ReportError(`the report has format version ${version}, and this program reads version ${VERSION}`);
 	}
 
+	const body = bytes.subarray(0, -CHECK_BYTES);
+	if (fletcher16(body) !== bytes[body.length] * 256 + bytes[body.length + 1]) {
+		throw new ReportError("the report is damaged or cut short: its check does not match");
+	}
+
+	const input = new Cursor(body);
+	input.unsigned(1, "version");
 	const flags = input.unsigned(1, "flags");
 	const session = input.unsigned(4, "session");
 	const firstSeq = input.unsigned(4, "sequence number");
@@ -73,6 +80,16 @@ export function decodeReport(bytes: Uint8Array): Report {
 	const supplyLow = (flags & FLAG_SUPPLY_LOW) !== 0;
 	const moreWaiting = (flags & FLAG_MORE_WAITING) !== 0;
 	return { version, session, intervalSeconds, supplyLow, moreWaiting, dropped, readings };
+}
+
+export function fletcher16(bytes: Uint8Array): number {
+	let low = 0;
+	let high = 0;
+	for (const byte of bytes) {
+		low = (low + byte) % 255;
+		high = (high + low) % 255;
+	}
+	return high * 256 + low;
 }
 
 /** What each reading of one report holds. */

@@ -12,8 +12,8 @@ const COMMAND_BYTES = 8;
 const REPLY_BYTES = 9;
 const TRANSMIT_BYTES = 18;
 const STATUS_BYTES = 11;
-/** As docs/report-format.md has them: the header, and a reading's age and supply. */
-const REPORT_BYTES = 17 + 5;
+/** As docs/report-format.md has them: the header, a reading's age and supply, and the check. */
+const REPORT_BYTES = 17 + 5 + 2;
 const SAMPLE_HEADER_BYTES = 4;
 const VALUE_BYTES = 2;
 

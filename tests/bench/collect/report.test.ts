@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describeValues, readingLine } from "../../../hosts/bench/collect/line";
-import { decodeReport, ReportError } from "../../../hosts/bench/collect/report";
-import { bytes, EXAMPLE, reportBytes } from "./reports";
+import { decodeReport, fletcher16, ReportError } from "../../../hosts/bench/collect/report";
+import { bytes, checked, EXAMPLE, reportBytes } from "./reports";
 
 const NODE = "0013A20040522BAA";
 
@@ -44,19 +44,19 @@ test("sequence numbers wrap inside a report", () => {
 });
 
 test("flags: low supply, a full scale of 1250 mV, and unknown ones ignored", () => {
-	const report = decodeReport(bytes("B1 F9 00000001 00000000 00003C 0000 01 00 000000 0834 03FF"));
+	const report = decodeReport(checked("B1 F9 00000001 00000000 00003C 0000 01 00 000000 0834 03FF"));
 	expect(report.supplyLow).toBe(true);
 	expect(report.readings[0].analog).toEqual({ AD0: { raw: 1023, mV: 1250 } });
 });
 
 test("repeated and unknown quantities each keep their value", () => {
 	const values = "3F800000 40000000 40400000 7F800000";
-	const report = decodeReport(bytes(`B1 00 00000001 00000000 00003C 0000 00 04 01 01 63 00 000000 0834 ${values}`));
+	const report = decodeReport(checked(`B1 00 00000001 00000000 00003C 0000 00 04 01 01 63 00 000000 0834 ${values}`));
 	expect(report.readings[0].sensors).toEqual({ temperatureC: 1, temperatureC_2: 2, other: 3, other_2: null });
 });
 
 test("a saturated age gives no time", () => {
-	const report = decodeReport(bytes("B1 00 00000001 00000000 00003C 0000 00 00 FFFFFF 0834"));
+	const report = decodeReport(checked("B1 00 00000001 00000000 00003C 0000 00 00 FFFFFF 0834"));
 	expect(readingLine(NODE, report, report.readings[0], 0).time).toBeNull();
 });
 
@@ -67,13 +67,24 @@ test.each([
 	["B1 00 1A2B", /4 bytes end in its session/],
 	["B1 00 00000001 00000000 00003C 0000 10 00 000000 0834 0000", /beyond AD3/],
 ])("%j is refused with its cause", (hex, cause) => {
-	expect(() => decodeReport(bytes(hex))).toThrow(cause);
+	expect(() => decodeReport(checked(hex))).toThrow(cause);
 });
 
-test("a report that is cut anywhere but between readings is refused", () => {
+test("a report that is cut anywhere is refused", () => {
 	for (let length = 0; length < EXAMPLE.length; length++) {
-		const decode = () => decodeReport(EXAMPLE.subarray(0, length));
-		if (length === EXAMPLE.length - 17) expect(decode().readings).toHaveLength(1);
-		else expect(decode).toThrow(ReportError);
+		expect(() => decodeReport(EXAMPLE.subarray(0, length))).toThrow(ReportError);
+	}
+});
+
+test("the check is Fletcher-16, and sees two flipped bits that leave the sum of the bytes as it was", () => {
+	expect(fletcher16(Buffer.from("abcde"))).toBe(0xc8f0);
+	const body = [...EXAMPLE.keys()].slice(1, -2);
+	for (const mask of [0x01, 0x10, 0x80]) {
+		for (const up of body.filter((at) => !(EXAMPLE[at] & mask))) {
+			for (const down of body.filter((at) => EXAMPLE[at] & mask)) {
+				const damaged = EXAMPLE.map((byte, at) => (at === up || at === down ? byte ^ mask : byte));
+				expect(() => decodeReport(damaged)).toThrow("damaged");
+			}
+		}
 	}
 });

@@ -23,7 +23,7 @@ describe("the model", () => {
 	test("the floor is the sum that docs/power.md gives", () => {
 		const work = { intervalMs: 300_000, baud: 9600, analogLines: [1], hasDigitalLines: true, hasWatch: false };
 		const floor = floorOf({ ...work, board: "esp32" }, 10);
-		const [serialMs, airMs] = [(8 + 19 + 44 + 11) * 1.042, 9.184];
+		const [serialMs, airMs] = [(8 + 19 + 46 + 11) * 1.042, 9.248];
 		const mcuCharge = (250 + serialMs + airMs) * 68_000;
 		const radioCharge = serialMs * 15_000 + airMs * 40_000;
 		expect(floor.radioAwakeUs / 1000).toBeCloseTo(serialMs + airMs);
