@@ -54,7 +54,8 @@ export class Courier {
 		// Start-up has failed, which has been counted.
 		if (this.xbee.state >= RadioState.Failed) return;
 		// A send to a far end that has been gone for a while costs seconds, and is not worth a second try.
-		const hopeful = !kept[Kept.Failures] || status === Status.NotJoined || status === Status.RadioReset;
+		// These three say nothing of the far end.
+		const hopeful = !kept[Kept.Failures] || status === Status.NotJoined || status === Status.RadioReset || status === Status.Timeout;
 		if (!hopeful || this.retries++ === Limits.Retries) this.backOff();
 	}
 

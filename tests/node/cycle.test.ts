@@ -204,6 +204,19 @@ describe.each(BOARDS)("the node on the %s", (kind) => {
 	});
 });
 
+test("after a long outage, one send that is lost on the serial line does not cost another hour", () => {
+	const { network, node, readings, run, timeline } = nodeRig();
+	const endOutage = network.faults.start("outage");
+	run(3 * HOUR);
+	endOutage();
+	const endLoss = network.faults.start("lost-statuses", { rate: 1 });
+	expect(timeline.waitFor(() => readings().length > 0, 1000 * HOUR)).toBe(true);
+	run(1000);
+	endLoss();
+	run(30_000);
+	expect(node().backlog.count).toBe(0);
+});
+
 test("a low supply is flagged, and stops the flash write", () => {
 	const { radio, reports, run } = nodeRig();
 	radio.io.supplyMillivolts = 2500;
