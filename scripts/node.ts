@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { InvalidArgumentError } from "commander";
 import { CONFIG_KEYS, type NodeConfig, readConfig } from "xbee/node/config";
+import { isConfigKey } from "../hosts/bench/io/config-keys";
 import { allowedPins as esp32Pins } from "../hosts/esp32/pins";
 import { allowedPins as picoPins } from "../hosts/pico/pins";
 import type { BuildOptions, Config } from "./mcconfig";
@@ -20,13 +21,11 @@ export function setting(text: string, earlier: string[] = []): string[] {
 	return [...earlier, text];
 }
 
-/** The keys that the user wrote. The firmware can't refuse a misspelt one, since the SDK keeps its own beside them. */
+/** Only the keys that the user wrote, and not the SDK's. */
 function checkKeys(settings: readonly string[]): void {
 	const { config = {} } = JSON.parse(readFileSync(join(PROJECT, MANIFEST), "utf8"));
 	for (const key of [...Object.keys(config), ...settings.map((each) => each.split("=")[0])]) {
-		const [name, entry] = key.split(".");
-		const known = CONFIG_KEYS.includes(name) && (entry === undefined || ["pins", "radio", "lines"].includes(name));
-		if (!known)
+		if (!isConfigKey(key))
 			throw new RangeError(`${key} is not a key: they are ${CONFIG_KEYS.join(", ")}`);
 	}
 }

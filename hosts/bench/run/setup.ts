@@ -9,6 +9,7 @@ import type { ModuleOptions } from "xbee-virtual/module";
 import type { Settings as VirtualSettings } from "xbee-virtual/registers";
 import { CHIPS } from "../board/chips";
 import { HUB_SETTINGS } from "../hub/hub";
+import { SECTIONS, isConfigKey } from "../io/config-keys";
 import { decodeText } from "../io/text";
 import { reasonOf } from "../io/words";
 import { packageFile } from "../root";
@@ -17,7 +18,6 @@ import type { Workload } from "./floor";
 
 /** What the other modules of a network have to share with the node, if it is to join. */
 const NETWORK_SETTINGS = ["ID", "SC", "ZS", "EE", "EO", "KY"] as const;
-const SECTIONS = ["pins", "radio", "lines"];
 const STANDARD_RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
 
 type Config = Record<string, unknown>;
@@ -79,8 +79,7 @@ function parseSetting(text: string): Config {
 }
 
 function checkKey(key: string, where: string): void {
-	const [first, ...rest] = key.split(".");
-	if (rest.length ? SECTIONS.includes(first) : CONFIG_KEYS.includes(key)) return;
+	if (isConfigKey(key)) return;
 	const keys = CONFIG_KEYS.map((each) => (SECTIONS.includes(each) ? `${each}.NAME` : each));
 	throw new Error(`${where}there is no config key "${key}": the keys are ${keys.join(", ")}`);
 }
